@@ -1,0 +1,76 @@
+"""Convert and check 3D rotations: x, y, z, w quaternions, active matrices and radians."""
+
+from .so3.conversions import (
+    axis_angle_from_matrix,
+    axis_angle_from_quaternion,
+    check_axis_angle,
+    check_matrix,
+    check_quaternion,
+    euler_from_matrix,
+    euler_from_quaternion,
+    matrix_from_axis_angle,
+    matrix_from_euler,
+    matrix_from_quaternion,
+    matrix_from_rotation_vector,
+    quaternion_from_axis_angle,
+    quaternion_from_euler,
+    quaternion_from_matrix,
+    quaternion_from_rotation_vector,
+    rotation_vector_from_matrix,
+    rotation_vector_from_quaternion,
+)
+from .so3.frames import change_body_frame, change_world_frame
+from .so3.lie import exp, generators, log, skew_from_vector, vector_from_skew
+from .so3.operations import (
+    angle_between,
+    compose,
+    invert,
+    nearest_rotation,
+    quaternion_between_vectors,
+    rotate,
+    slerp,
+)
+from .so3.series import make_continuous, mean
+from .so3.validity import INVALID, REPAIRED, VALID, InvalidRotation, Validity
+
+__version__ = '0.1.0'
+__all__ = [
+    'INVALID',
+    'REPAIRED',
+    'VALID',
+    'InvalidRotation',
+    'Validity',
+    'angle_between',
+    'axis_angle_from_matrix',
+    'axis_angle_from_quaternion',
+    'change_body_frame',
+    'change_world_frame',
+    'check_axis_angle',
+    'check_matrix',
+    'check_quaternion',
+    'compose',
+    'euler_from_matrix',
+    'euler_from_quaternion',
+    'exp',
+    'generators',
+    'invert',
+    'log',
+    'make_continuous',
+    'matrix_from_axis_angle',
+    'matrix_from_euler',
+    'matrix_from_quaternion',
+    'matrix_from_rotation_vector',
+    'mean',
+    'nearest_rotation',
+    'quaternion_between_vectors',
+    'quaternion_from_axis_angle',
+    'quaternion_from_euler',
+    'quaternion_from_matrix',
+    'quaternion_from_rotation_vector',
+    'rotate',
+    'rotation_vector_from_matrix',
+    'rotation_vector_from_quaternion',
+    'skew_from_vector',
+    'slerp',
+    'vector_from_skew',
+]

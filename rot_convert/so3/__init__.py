@@ -1,0 +1,1 @@
+"""The maths of rotations, in plain Python and numpy."""

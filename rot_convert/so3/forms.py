@@ -1,0 +1,275 @@
+"""The ways to write a rotation, each with its conventions built in.
+
+A form knows its shape, how far given values are from a rotation, and the way to and from a
+quaternion. That is all that the conversions, services, topics and commands ask of it.
+"""
+
+from __future__ import annotations
+
+import math
+from struct import Struct
+from typing import Any
+
+from numpy import dtype, empty, float64, ndarray  # by name: `np.` is slow to look up
+
+from . import diagnosis, formulas
+from .algebra import DEGREES_PER_RADIAN, canonical, determinant, direction, rescaled, transposed
+from .arrays import Shape
+from .backends import Backend, Number, Numbers
+from .euler import parse_sequence
+from .validity import FAR_ERROR, SMALLEST_NORM
+
+_FLOAT64 = dtype(float64)
+
+
+class Operand:
+    """Finite numbers of some shape: an argument or a result."""
+
+    def __init__(self, name: str, *shapes: Shape) -> None:
+        self.name, self.shapes, self.shape = name, shapes, shapes[0]
+        self.size = sum(map(math.prod, shapes))
+        self.part_names: tuple[str, ...] = (name,)
+        self._pack_into = Struct(f'{math.prod(self.shape)}d').pack_into
+
+    def plain(self, value: Any) -> Numbers | None:
+        """Return the components of one float64 value at once; None for anything else."""
+        kind = type(value)
+        if kind is ndarray:
+            if value.shape == self.shape and value.dtype is _FLOAT64:
+                return value.tolist() if value.ndim == 1 else value.ravel().tolist()
+        elif (kind is list or kind is tuple) and (len(value),) == self.shape:
+            for item in value:
+                if type(item) is not float:
+                    return None
+            return value
+        return None
+
+    def pack(self, values: Numbers) -> Any:
+        """Return one result as users get it."""
+        if not all(values):
+            values = [value + 0.0 for value in values]  # turns -0.0 into 0.0
+        array = empty(self.shape)
+        self._pack_into(array, 0, *values)  # type: ignore[arg-type,unused-ignore]
+        return array if self.shape else array[()]
+
+    def measure(self, values: Numbers, xp: Backend) -> tuple[Number, Number]:
+        """Return the error, and whether the values are proper: fit to use if the error allows."""
+        error = values[0] * 0.0  # zero, unless a value is NaN or infinite
+        for value in values[1:]:
+            error += value * 0.0
+        return error, error == 0.0
+
+    def diagnose(self, values: Numbers, error: float) -> tuple[str, str]:
+        """Return the problem and message for finite floats that are not valid."""
+        raise NotImplementedError(f'every finite {self.name} is valid')
+
+    def hint(self, values: Numbers) -> str:
+        """Return a doubt about floats that are valid, or ''."""
+        return ''
+
+
+class Form(Operand):
+    """A way to write a rotation. Values reach the conversions only once they are measured."""
+
+    identity: Numbers
+
+    def to_quaternion(self, values: Numbers, error: Number, xp: Backend) -> Numbers:
+        """Return x, y, z, w of the nearest rotation, of any sign and moderate length."""
+        raise NotImplementedError
+
+    def from_quaternion(self, q: Numbers, xp: Backend) -> Numbers:
+        """Return the canonical values for such a quaternion."""
+        raise NotImplementedError
+
+    def to_matrix(self, values: Numbers, error: Number, xp: Backend) -> Numbers:
+        """Return the active matrix. Forms with a direct formula override this."""
+        return formulas.quaternion_to_matrix(self.to_quaternion(values, error, xp))
+
+    def from_form(self, source: Form, values: Numbers, error: Number, xp: Backend) -> Numbers:
+        return self.from_quaternion(source.to_quaternion(values, error, xp), xp)
+
+
+class Quaternion(Form):
+    def __init__(self, scalar_first: bool = False) -> None:
+        super().__init__('quaternion', (4,))
+        self.scalar_first = scalar_first
+        self.identity = (1.0, 0.0, 0.0, 0.0) if scalar_first else (0.0, 0.0, 0.0, 1.0)
+
+    def measure(self, values: Numbers, xp: Backend) -> tuple[Number, Number]:
+        a, b, c, d = values
+        norm = xp.sqrt(a * a + b * b + c * c + d * d)
+        return abs(norm - 1.0), (norm > SMALLEST_NORM) & (norm < 1e100)
+
+    def diagnose(self, values: Numbers, error: float) -> tuple[str, str]:
+        return diagnosis.diagnose_quaternion(self.to_quaternion(values, error, None), error)
+
+    def to_quaternion(self, values: Numbers, error: Number, xp: Backend) -> Numbers:
+        return (values[1], values[2], values[3], values[0]) if self.scalar_first else values
+
+    def from_quaternion(self, q: Numbers, xp: Backend) -> Numbers:
+        x, y, z, w = canonical(q, xp)
+        return (w, x, y, z) if self.scalar_first else (x, y, z, w)
+
+
+class Matrix(Form):
+    identity = 1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0
+
+    def __init__(self, passive: bool = False) -> None:
+        super().__init__('matrix', (3, 3))
+        self.passive = passive
+
+    def measure(self, values: Numbers, xp: Backend) -> tuple[Number, Number]:
+        a, b, c, d, e, f, g, h, i = values
+        error = xp.largest(
+            abs(a * a + d * d + g * g - 1.0),
+            abs(b * b + e * e + h * h - 1.0),
+            abs(c * c + f * f + i * i - 1.0),
+            abs(a * b + d * e + g * h),
+            abs(a * c + d * f + g * i),
+            abs(b * c + e * f + h * i),
+        )
+        if xp.all(error <= FAR_ERROR):
+            return error, determinant(values) > 0.0
+        # Rescaled columns keep the determinant's sign, and keep it in the range of a float.
+        volume = determinant([v for k in range(3) for v in rescaled(values[k::3], xp)])
+        return xp.where(error >= 0.0, error, math.inf), (volume > 0.0) & (volume < math.inf)
+
+    def diagnose(self, values: Numbers, error: float) -> tuple[str, str]:
+        return diagnosis.diagnose_matrix(values, error)
+
+    def to_quaternion(self, values: Numbers, error: Number, xp: Backend) -> Numbers:
+        active = transposed(values) if self.passive else values
+        return formulas.matrix_to_quaternion(active, error, xp)
+
+    def from_quaternion(self, q: Numbers, xp: Backend) -> Numbers:
+        return self.from_form(XYZW, q, 0.0, xp)
+
+    def from_form(self, source: Form, values: Numbers, error: Number, xp: Backend) -> Numbers:
+        active = source.to_matrix(values, error, xp)
+        return transposed(active) if self.passive else active
+
+
+class AxisAngle(Form):
+    """Four components, x, y, z and angle, which users give and get as (axis, angle)."""
+
+    identity = 1.0, 0.0, 0.0, 0.0
+
+    def __init__(self, degrees: bool = False) -> None:
+        super().__init__('axis-angle', (3,), ())
+        self.part_names = 'axis', 'angle'
+        self.degrees = degrees
+
+    def plain(self, value: Any) -> Numbers | None:
+        axis, angle = value
+        floats = Operand.plain(self, axis)
+        if floats and isinstance(angle, float):
+            return floats[0], floats[1], floats[2], float(angle)
+        return None
+
+    def pack(self, values: Numbers) -> Any:
+        return Operand.pack(self, values[:3]), float64(values[3])
+
+    def measure(self, values: Numbers, xp: Backend) -> tuple[Number, Number]:
+        x, y, z, angle = values
+        error = (x + y + z + angle) * 0.0  # zero, unless the sum is not finite
+        proper = error < x * x + y * y + z * z
+        if xp.all(proper):
+            return error, proper
+        proper = super().measure(values, xp)[1]
+        proper &= (x != 0.0) | (y != 0.0) | (z != 0.0) | (angle == 0.0)
+        return xp.where(proper, 0.0, math.inf), proper
+
+    def diagnose(self, values: Numbers, error: float) -> tuple[str, str]:
+        return diagnosis.diagnose_axis(values[3])
+
+    def hint(self, values: Numbers) -> str:
+        return '' if self.degrees else diagnosis.degrees_hint(abs(values[3]))
+
+    def to_quaternion(self, values: Numbers, error: Number, xp: Backend) -> Numbers:
+        x, y, z, _ = direction(values[0], values[1], values[2], xp)
+        return formulas.axis_angle_to_quaternion((x, y, z, values[3]), self.degrees, xp)
+
+    def to_matrix(self, values: Numbers, error: Number, xp: Backend) -> Numbers:
+        x, y, z, _ = direction(values[0], values[1], values[2], xp)
+        return formulas.axis_angle_to_matrix((x, y, z, values[3]), self.degrees, xp)
+
+    def from_quaternion(self, q: Numbers, xp: Backend) -> Numbers:
+        x, y, z, angle = formulas.quaternion_to_axis_angle(q, xp)
+        return x, y, z, angle * DEGREES_PER_RADIAN if self.degrees else angle
+
+
+class RotationVector(Form):
+    identity = 0.0, 0.0, 0.0
+
+    def __init__(self, degrees: bool = False) -> None:
+        super().__init__('rotation vector', (3,))
+        self.degrees = degrees
+
+    def hint(self, values: Numbers) -> str:
+        return '' if self.degrees else diagnosis.degrees_hint(math.hypot(*values))
+
+    def to_quaternion(self, values: Numbers, error: Number, xp: Backend) -> Numbers:
+        x, y, z = values
+        return formulas.axis_angle_to_quaternion(direction(x, y, z, xp), self.degrees, xp)
+
+    def to_matrix(self, values: Numbers, error: Number, xp: Backend) -> Numbers:
+        x, y, z = values
+        return formulas.axis_angle_to_matrix(direction(x, y, z, xp), self.degrees, xp)
+
+    def from_quaternion(self, q: Numbers, xp: Backend) -> Numbers:
+        x, y, z, angle = formulas.quaternion_to_axis_angle(q, xp)
+        length = angle * DEGREES_PER_RADIAN if self.degrees else angle
+        return x * length, y * length, z * length
+
+
+class Euler(Form):
+    identity = 0.0, 0.0, 0.0
+
+    def __init__(self, sequence: str = 'rpy', degrees: bool = False) -> None:
+        super().__init__('Euler angles', (3,))
+        self.sequence, self.degrees = parse_sequence(sequence), degrees
+
+    def hint(self, values: Numbers) -> str:
+        return '' if self.degrees else diagnosis.degrees_hint(max(map(abs, values)))
+
+    def to_quaternion(self, values: Numbers, error: Number, xp: Backend) -> Numbers:
+        return self.sequence.to_quaternion(values, self.degrees, xp)
+
+    def to_matrix(self, values: Numbers, error: Number, xp: Backend) -> Numbers:
+        return self.sequence.to_matrix(values, self.degrees, xp)
+
+    def from_quaternion(self, q: Numbers, xp: Backend) -> Numbers:
+        angles = self.sequence.from_quaternion(q, xp)
+        return [angle * DEGREES_PER_RADIAN for angle in angles] if self.degrees else angles
+
+
+XYZW, WXYZ = Quaternion(), Quaternion(scalar_first=True)
+ACTIVE, PASSIVE = Matrix(), Matrix(passive=True)
+AXIS_RADIANS, AXIS_DEGREES = AxisAngle(), AxisAngle(degrees=True)
+VECTOR_RADIANS, VECTOR_DEGREES = RotationVector(), RotationVector(degrees=True)
+_EULER: dict[tuple[str, bool], Euler] = {}
+
+
+def euler_form(sequence: str, degrees: bool) -> Euler:
+    """Return the form for these options, built once."""
+    key = parse_sequence(sequence).name, bool(degrees)
+    if key not in _EULER:
+        _EULER[key] = Euler(*key)
+    return _EULER[key]
+
+
+def forms_by_name(
+    *,
+    sequence: str = 'rpy',
+    degrees: bool = False,
+    passive: bool = False,
+    scalar_first: bool = False,
+) -> dict[str, Form]:
+    """Return every form under these options, by the name that topics and services use."""
+    return {
+        'quaternion': WXYZ if scalar_first else XYZW,
+        'matrix': PASSIVE if passive else ACTIVE,
+        'axis_angle': AXIS_DEGREES if degrees else AXIS_RADIANS,
+        'rotation_vector': VECTOR_DEGREES if degrees else VECTOR_RADIANS,
+        'euler': euler_form(sequence, degrees),
+    }
