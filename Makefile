@@ -1,0 +1,72 @@
+# Every target sets up what it needs. A sourced ROS is used as it is; without one, or when DISTRO
+# names another, ROS comes as wheels into a virtual environment.
+PYTHON ?= python3
+DISTRO ?= $(or $(ROS_DISTRO),jazzy)
+ARGS ?=
+
+# One environment's ROS must not leak into another's Python.
+ISOLATED = env -u PYTHONPATH -u LD_LIBRARY_PATH -u AMENT_PREFIX_PATH -u CMAKE_PREFIX_PATH \
+	-u _ROS_WHEELS_BOOTSTRAP_COMPLETE
+
+ifeq ($(DISTRO),$(ROS_DISTRO))
+VENV = .venv-sourced-$(DISTRO)
+VENV_FLAGS = --system-site-packages
+# Compiled ROS packages need the numpy that they were built with.
+PINS = "numpy==$$($(PYTHON) -c 'import numpy; print(numpy.__version__)')"
+IN = env LD_LIBRARY_PATH="$(CURDIR)/$(VENV)/lib:$(LD_LIBRARY_PATH)"
+else
+VENV = .venv-$(DISTRO)
+ROS_EXTRA = $(DISTRO),
+IN = $(ISOLATED)
+ifeq ($(filter jazzy kilted,$(DISTRO)),)
+$(error there are no ROS wheels for DISTRO=$(DISTRO): use jazzy or kilted, or source that ROS)
+endif
+endif
+BIN = $(IN) $(VENV)/bin
+
+.PHONY: demo run test lint test-versions test-install bench soak clean
+
+demo: $(VENV)/ready
+	@$(BIN)/rot_convert demo
+
+run: $(VENV)/ready
+	@exec $(BIN)/rot_convert_node $(ARGS)
+
+test: $(VENV)/ready
+	ROT_CONVERT_REQUIRE_ROS=1 $(BIN)/python -m pytest $(ARGS)
+
+lint: $(VENV)/tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# The maths without ROS, on Humble's Python and numpy and on the newest.
+test-versions:
+	$(ISOLATED) bash test/versions.sh
+
+# The wheel, the sdist and a git URL, each in a new environment outside the checkout.
+test-install:
+	$(ISOLATED) PYTHON=$(PYTHON) bash test/install.sh
+
+bench: $(VENV)/tools
+	$(BIN)/python benchmarks/accuracy.py
+	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/commands.py
+	$(BIN)/python benchmarks/node_cost.py
+
+soak: $(VENV)/tools
+	$(BIN)/python benchmarks/soak.py $(ARGS)
+
+clean:
+	rm -rf .venv-* build dist *.egg-info
+
+$(VENV)/ready: setup.py
+	@echo "Setting up $(VENV); this happens once."
+	@$(IN) $(PYTHON) -m venv $(VENV_FLAGS) $(VENV) \
+		|| { echo "On Debian or Ubuntu: sudo apt install python3-venv"; exit 1; }
+	@$(BIN)/python -m pip install --quiet --editable ".[$(ROS_EXTRA)bags,plot,test]" $(PINS)
+	@touch $(VENV)/COLCON_IGNORE $@
+
+$(VENV)/tools: $(VENV)/ready
+	@$(BIN)/python -m pip install --quiet ruff mypy pytransform3d psutil $(PINS)
+	@touch $@

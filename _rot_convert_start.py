@@ -1,0 +1,30 @@
+"""The entry points of the two executables.
+
+They stand outside the package because importing it loads numpy, and a signal during that import
+must end the program as quietly as a later one.
+"""
+
+import os
+import signal
+import sys
+
+
+def node() -> int:
+    """Run rot_convert_node."""
+    for number in signal.SIGINT, signal.SIGTERM:
+        signal.signal(number, lambda *_: os._exit(0))
+    from rot_convert.ros.main import main
+
+    return main(sys.argv)
+
+
+def command() -> int:
+    """Run rot_convert."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    from rot_convert.cli.main import main
+
+    return main(sys.argv[1:])
+
+
+if __name__ == '__main__':
+    sys.exit(node())

@@ -1,0 +1,120 @@
+"""What can be wrong with a stream, each in one line that gives the cause and the fix."""
+
+from __future__ import annotations
+
+from enum import IntEnum
+from typing import NamedTuple
+
+from ..so3.validity import INVALID, Validity, refusal
+from .corrections import FROM_NED
+from .imu_check import Verdict
+
+
+class Level(IntEnum):
+    """The levels of diagnostic_msgs/DiagnosticStatus."""
+
+    OK = 0
+    WARN = 1
+    ERROR = 2
+    STALE = 3
+
+    @property
+    def urgency(self) -> int:
+        """Bad data outranks the silence that follows it."""
+        return (Level.OK, Level.WARN, Level.STALE, Level.ERROR).index(self)
+
+
+class Finding(NamedTuple):
+    kind: str
+    level: Level
+    summary: str
+
+
+NO_ORIENTATION = refusal(
+    'no_orientation',
+    'the Imu has no orientation (orientation_covariance[0] is -1): use the output of an '
+    'orientation filter such as imu_filter_madgwick, often imu/data instead of imu/data_raw',
+)
+NO_PUBLISHER = Finding(
+    'no_publisher',
+    Level.WARN,
+    'no publisher yet: start it, or check the topic name, the namespace and ROS_DOMAIN_ID',
+)
+NO_MESSAGE = Finding(
+    'no_message',
+    Level.WARN,
+    'a publisher exists, but no message has come yet: check that its driver is producing data',
+)
+NEVER_FILLED = Finding(
+    'identity',
+    Level.WARN,
+    'the orientation has only ever been exactly the identity while the gyro turns, so it is '
+    'never filled in: run an orientation filter, or set orientation_covariance[0] to -1',
+)
+
+_MISTAKES = {
+    'inverse': ('the quaternion is the inverse of the orientation', 'set correction to inverse'),
+    'wxyz': ('the fields x, y, z, w hold w, x, y, z', 'set correction to wxyz'),
+    'yzwx': ('the fields x, y, z, w hold y, z, w, x', 'set correction to yzwx'),
+    'ned': (
+        'gravity points the wrong way, so the world frame is NED',
+        'set correction to ned_to_enu, or to ned_frd_to_enu_flu if the body is FRD too; an '
+        'accelerometer with the wrong sign looks the same',
+    ),
+    'gyro_degrees': (
+        'the gyro is in degrees per second',
+        'multiply angular_velocity by pi/180 in the driver; the orientation needs no correction',
+    ),
+    'inconsistent': (
+        'the orientation, the gyro and the accelerometer do not agree',
+        'check that the driver gives all three in the same axes, with true stamps',
+    ),
+}
+
+
+def of_sample(validity: Validity) -> Finding:
+    if validity.status == INVALID:
+        return Finding(validity.problem, Level.ERROR, f'invalid: {validity.message}')
+    return Finding('repaired', Level.WARN, f'repaired: {validity.message}')
+
+
+def of_imu(verdict: Verdict, correction: str) -> tuple[str, Finding | None]:
+    """Return the verdict on the corrected stream, and what is left to report about it."""
+    name, needless = verdict.name, correction != 'none'
+    if name == correction or (name == 'ned' and correction in FROM_NED):
+        return 'consistent', None
+    if name in _MISTAKES:
+        cause, fix = _MISTAKES[name]
+        return name, Finding(name, Level.WARN, f'{cause} ({verdict.evidence}): {fix}')
+    # Only gravity can speak against a change of world frame.
+    if name == 'consistent' and needless and (verdict.gravity_seen or correction not in FROM_NED):
+        summary = f'the data is right as sent, and {correction} spoils it: set correction to none'
+        return 'inconsistent', Finding('inconsistent', Level.WARN, summary)
+    return name, None
+
+
+def stopped(silence: float, timeout: float) -> Finding:
+    return Finding(
+        'stopped',
+        Level.STALE,
+        f'stopped: no message for {silence:.1f} s; check the publisher, or raise timeout '
+        f'({timeout:g} s) if the topic is this slow',
+    )
+
+
+def jump(angle: float, dt: float, limit: float) -> Finding:
+    return Finding(
+        'jump',
+        Level.WARN,
+        f'the orientation jumped by {angle:.3g} rad in {dt:.3g} s: look for a filter reset or a '
+        f'second publisher, or raise max_angular_speed ({limit:g} rad/s)',
+    )
+
+
+def backwards(dt: float) -> Finding:
+    return Finding(
+        'stamps_backwards',
+        Level.WARN,
+        f"the stamps went backwards by {-dt:.3g} s: check the source's clock and look for a "
+        'second publisher; for a bag that loops, set use_sim_time',
+    )

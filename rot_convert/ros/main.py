@@ -1,0 +1,73 @@
+"""Starting, spinning and ending the node."""
+
+from __future__ import annotations
+
+import signal
+import sys
+from typing import Any
+
+from .interfaces import BuildError, ensure_interfaces
+
+_USAGE = """usage: rot_convert_node [--ros-args -p NAME:=VALUE ...]
+
+Converts and checks the rotations on the topics in the parameter `inputs`, and serves conversions.
+
+  rot_convert_node --ros-args -p inputs:="[/imu/data]" -p outputs:="[matrix, euler]"
+
+config/rot_convert.yaml describes every parameter."""
+
+
+def main(argv: list[str]) -> int:
+    if argv[1:2] in (['-h'], ['--help']):
+        print(_USAGE)
+        return 0
+    try:
+        ensure_interfaces()
+        return _run(argv)
+    except BuildError as error:
+        print(f'rot_convert_node: {error}', file=sys.stderr)
+    except Exception as error:  # a bad parameter or argument; rclpy has no common base for them
+        print(f'rot_convert_node: {" ".join(str(error).split())}', file=sys.stderr)
+    return 2
+
+
+def _run(argv: list[str]) -> int:
+    import rclpy
+    from rclpy.signals import SignalHandlerOptions
+    from rclpy.task import Future
+    from rclpy.utilities import remove_ros_args
+
+    from .node import RotConvert
+
+    # From here on a signal only asks the loop to end, so that DDS can say goodbye to its peers.
+    signals: list[int] = []
+    for number in signal.SIGINT, signal.SIGTERM:
+        signal.signal(number, lambda received, _: signals.append(received))
+    rclpy.init(args=argv, signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        if stray := remove_ros_args(argv)[1:]:
+            raise ValueError(f'unexpected argument {stray[0]!r}; see rot_convert_node --help')
+        node, executor = RotConvert(), _executor()
+        executor.add_node(node)
+        while not signals:
+            try:
+                # An untimed EventsExecutor.spin() burns a core and delivers nothing.
+                executor.spin_until_future_complete(Future(), 0.25)
+            except Exception as error:  # such as a request whose text is not UTF-8
+                node.report_surprise(error)
+        executor.shutdown()
+        node.destroy_node()
+    finally:
+        rclpy.try_shutdown()
+        for number in signal.SIGINT, signal.SIGTERM:  # Python drops its handlers as it exits
+            signal.signal(number, signal.SIG_IGN)
+    return 0
+
+
+def _executor() -> Any:
+    """Return the EventsExecutor, which halves the cost of a message, where there is one."""
+    try:
+        from rclpy.experimental import EventsExecutor as Executor
+    except ImportError:
+        from rclpy.executors import SingleThreadedExecutor as Executor
+    return Executor()
