@@ -107,7 +107,7 @@ class Input:
                 'type_mismatch',
                 Level.ERROR,
                 f'a publisher has the type {quoted(self._stranger)}, but this input reads '
-                f'{self._type}: change the type in inputs, or move that publisher to another topic',
+                f'{self._type}: change the type in inputs, or give that publisher another topic',
             )
         return finding, self._monitor.figures(now) | {'dropped': self._dropped}
 

@@ -198,7 +198,7 @@ def _cmake(arguments: list[str], environment: dict[str, str]) -> None:
 
 
 def _move_in(staged: Path, prefix: Path, work: Path) -> None:
-    """Move the files into place. The Python package goes last, whole, so it is never half there."""
+    """Move the files into place. The Python package goes last and whole: never half of it."""
     package, ready = prefix / _PYTHON / PACKAGE, work / 'ready'
     (staged / _PYTHON / PACKAGE).rename(ready)
     if package.exists():

@@ -83,9 +83,10 @@ _DECLARATIONS: dict[str, tuple[Callable[[str, Any], Any], str, str]] = {
         'The frame_id of every output, such as the new frame after a correction.',
         "Any text; empty keeps the input's",
     ),
-} | {
-    name: (read_number, description, f'From {lowest:g} to {highest:g}')
-    for name, (lowest, highest, description) in NUMBERS.items()
+    **{
+        name: (read_number, description, f'From {lowest:g} to {highest:g}')
+        for name, (lowest, highest, description) in NUMBERS.items()
+    },
 }
 
 

@@ -1,0 +1,75 @@
+"""Any publisher is heard, and each message once."""
+
+import pytest
+from geometry_msgs.msg import PoseStamped, Quaternion
+from rot_convert_msgs.msg import RotationMatrixStamped
+from sensor_msgs.msg import Imu
+from support.harness import BEST_EFFORT, LATCHED, OK, RELIABLE, STALE, WARN, imu, seconds
+
+
+def send(peer, publisher, matrices, stamps):
+    """Publish one at a time, so that even a best-effort publisher loses nothing."""
+    for stamp in stamps:
+        count = len(matrices)
+        publisher.publish(imu(stamp))
+        peer.wait(lambda count=count: len(matrices) > count)
+
+
+def test_a_mix_is_converted_once(either):
+    either.start(inputs=['imu'])
+    matrices = either.listen(RotationMatrixStamped, 'imu/matrix')
+    publishers = [either.publisher(Imu, 'imu', qos) for qos in (RELIABLE, BEST_EFFORT, LATCHED)]
+    for stamp in range(1, 91):
+        send(either, publishers[stamp % 3], matrices, [stamp])
+    either.next_status()
+    assert either.status('imu')['received'] == 90
+    assert [seconds(matrix) for matrix in matrices] == list(range(1, 91))
+
+
+def test_equal_messages_all_count(peer):
+    peer.start()
+    topic = 'rot_convert/quaternion'
+    publisher, _ = (peer.publisher(Quaternion, topic, qos) for qos in (RELIABLE, BEST_EFFORT))
+    for _ in range(50):
+        publisher.publish(Quaternion())
+    peer.status(topic, lambda s: s['received'] >= 50)
+    peer.next_status()
+    assert peer.status(topic)['received'] == 50
+
+
+def test_restart_with_another_qos(either):
+    either.start(inputs=['imu'])
+    assert 'no publisher yet' in either.status('imu', lambda s: s.level == WARN).message
+    matrices = either.listen(RotationMatrixStamped, 'imu/matrix')
+    for round_, qos in enumerate((BEST_EFFORT, RELIABLE, LATCHED, BEST_EFFORT)):
+        publisher = either.publisher(Imu, 'imu', qos)
+        send(either, publisher, matrices, range(10 * round_ + 1, 10 * round_ + 11))
+        either.node.destroy_publisher(publisher)
+    status = either.status('imu', lambda s: s.level == STALE)
+    assert 'stopped' in status.message and status['received'] == 40
+    assert [seconds(matrix) for matrix in matrices] == list(range(1, 41))
+
+
+def test_restart_with_another_type(peer):
+    peer.start(inputs=['imu'])
+    publisher = peer.publisher(Imu, 'imu')
+    publisher.publish(imu(1))
+    peer.status('imu', lambda s: s['received'] == 1)
+    peer.node.destroy_publisher(publisher)
+    peer.publisher(PoseStamped, 'imu').publish(PoseStamped())
+    assert peer.status('imu', lambda s: s['received'] == 2).level == OK
+
+
+def test_latched_before_the_start_is_heard_and_stays_healthy(either):
+    either.node.create_publisher(Imu, 'imu', LATCHED).publish(imu(1))
+    either.start(inputs=['imu'], timeout=0.1)
+    status = either.status('imu', lambda s: s.message == 'idle')
+    assert (status.level, status['received']) == (OK, 1)
+
+
+@pytest.mark.parametrize('qos', [RELIABLE, BEST_EFFORT], ids=['reliable', 'best effort'])
+def test_outputs_reach_any_subscriber(peer, qos):
+    peer.start(inputs=['imu'])
+    matrices = peer.listen(RotationMatrixStamped, 'imu/matrix', qos)
+    send(peer, peer.publisher(Imu, 'imu'), matrices, [1, 2])
+    assert [seconds(matrix) for matrix in matrices] == [1, 2]
