@@ -45,8 +45,13 @@ def sourced(tmp_path_factory):
         (work / 'src' / 'msg' / f'{name}.msg').write_text(fields)
     prefix = work / 'install'
     shutil.move(build(work / 'src', prefix, work), prefix)
-    paths = {'PYTHONPATH': next(prefix.glob('lib/*/site-packages')), 'LD_LIBRARY_PATH': prefix / 'lib'}
-    return os.environ | {name: f'{path}:{os.environ.get(name, "")}' for name, path in paths.items()}
+    paths = {
+        'PYTHONPATH': next(prefix.glob('lib/*/site-packages')),
+        'LD_LIBRARY_PATH': prefix / 'lib',
+    }
+    return os.environ | {
+        name: f'{path}:{os.environ.get(name, "")}' for name, path in paths.items()
+    }
 
 
 def test_own_types_are_read(peer, sourced):

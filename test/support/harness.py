@@ -16,7 +16,9 @@ os.environ['ROS_AUTOMATIC_DISCOVERY_RANGE'] = 'LOCALHOST'
 os.environ.pop('ROS_STATIC_PEERS', None)
 if os.environ.get('ROS_DISTRO') == 'humble':
     os.environ['ROS_LOCALHOST_ONLY'] = '1'
-os.environ['ROS_DOMAIN_ID'] = os.environ.setdefault('ROT_CONVERT_DOMAIN', str(20 + os.getpid() % 40))
+os.environ['ROS_DOMAIN_ID'] = os.environ.setdefault(
+    'ROT_CONVERT_DOMAIN', str(20 + os.getpid() % 40)
+)
 ensure_interfaces()
 
 import rclpy  # noqa: E402
@@ -38,7 +40,11 @@ _START = 'import sys, _rot_convert_start; sys.exit(_rot_convert_start.node())'
 NODE = {
     'events': [sys.executable, '-c', _START],
     # As on a distribution that has no EventsExecutor.
-    'fallback': [sys.executable, '-c', f'import sys; sys.modules["rclpy.experimental"] = None; {_START}'],
+    'fallback': [
+        sys.executable,
+        '-c',
+        f'import sys; sys.modules["rclpy.experimental"] = None; {_START}',
+    ],
 }
 _NAMESPACES = (f'/test{os.getpid()}_{n}' for n in itertools.count())
 
