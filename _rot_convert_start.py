@@ -20,7 +20,8 @@ def node() -> int:
 
 def command() -> int:
     """Run rot_convert."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    for number in signal.SIGINT, signal.SIGTERM:  # SystemExit unwinds, so the command cleans up
+        signal.signal(number, lambda received, _: sys.exit(128 + received))
     from rot_convert.cli.main import main
 
     return main(sys.argv[1:])

@@ -76,7 +76,7 @@ setup(
     extras_require={
         'jazzy': ros_wheels('jazzy', 'python-cmake-module', 'fastrtps-cmake-module'),
         'kilted': ros_wheels('kilted', 'ament-cmake-ros-core'),
-        'bags': ['rosbags>=0.11', 'lz4', 'backports.zstd; python_version < "3.14"', 'ruamel.yaml'],
+        'bags': ['rosbags>=0.11', 'lz4', 'backports.zstd; python_version < "3.14"'],
         'plot': ['matplotlib>=3.5'],
         'test': ['pytest', 'hypothesis', 'mpmath', 'scipy', 'pyyaml'],
     },

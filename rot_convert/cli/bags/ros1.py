@@ -1,0 +1,84 @@
+"""The ROS 1 bag format, version 2.0."""
+
+from __future__ import annotations
+
+from io import BytesIO
+from pathlib import Path
+
+from .container import Channel, Cursor, Messages, Scan, Truncated, decompress
+
+MAGIC = b'#ROSBAG V2.0\n'
+_MESSAGE, _BAG_HEADER, _CHUNK, _CHUNK_INFO, _CONNECTION = (bytes([op]) for op in (2, 3, 5, 6, 7))
+
+
+def messages(path: Path, scan: Scan) -> Messages:
+    with path.open('rb') as file:
+        cursor = Cursor(file)
+        cursor.skip(len(MAGIC))
+        walker = _Walker(scan)
+        for message in walker.records(cursor):
+            scan.progress(cursor.fraction)
+            yield message
+    if walker.chunks_to_close:
+        raise Truncated
+
+
+class _Walker:
+    def __init__(self, scan: Scan) -> None:
+        self._scan = scan
+        self._channels: dict[bytes, Channel] = {}
+        self.chunks_to_close = -1  # a whole bag ends with one record about each chunk
+
+    def records(self, cursor: Cursor) -> Messages:
+        while cursor.left:
+            header = _fields(cursor.counted())
+            size, op = cursor.integer(4), header[b'op']
+            if op == _MESSAGE and header[b'conn'] in self._channels:
+                seconds, nanoseconds = _integer(header[b'time'][:4]), _integer(header[b'time'][4:])
+                yield (
+                    self._channels[header[b'conn']],
+                    seconds * 10**9 + nanoseconds,
+                    cursor.take(size),
+                )
+            elif op == _CHUNK:
+                if header[b'compression'] != b'none':  # else its records simply follow
+                    yield from self._chunk(
+                        header, cursor.take(min(size or cursor.left, cursor.left))
+                    )
+            elif op == _CONNECTION:
+                self._connect(header, _fields(cursor.take(size)))
+            else:
+                cursor.skip(size)
+                if op == _BAG_HEADER and _integer(header[b'index_pos']):
+                    self.chunks_to_close = _integer(header[b'chunk_count'])
+                self.chunks_to_close -= op == _CHUNK_INFO
+
+    def _chunk(self, header: dict[bytes, bytes], data: bytes) -> Messages:
+        size = _integer(header[b'size'])  # zero in a chunk that was never closed
+        content = decompress(header[b'compression'], data, size or 2**28)
+        if len(content) < size:
+            self._scan.damaged('has a chunk that cannot be decompressed whole')
+        yield from self.records(Cursor(BytesIO(content)))
+
+    def _connect(self, header: dict[bytes, bytes], details: dict[bytes, bytes]) -> None:
+        topic, type_name, definition = (
+            text.decode(errors='replace')
+            for text in (header[b'topic'], details[b'type'], details[b'message_definition'])
+        )
+        latched = details.get(b'latching') == b'1'
+        channel = Channel(topic, type_name.replace('/', '/msg/'), 'ros1', definition, latched)
+        if self._scan.wants(channel):
+            self._channels[header[b'conn']] = channel
+
+
+def _fields(data: bytes) -> dict[bytes, bytes]:
+    fields, start = {}, 0
+    while start < len(data):
+        end = start + 4 + _integer(data[start : start + 4])
+        name, _, value = data[start + 4 : end].partition(b'=')
+        fields[name], start = value, end
+    return fields
+
+
+def _integer(data: bytes) -> int:
+    return int.from_bytes(data, 'little')

@@ -1,0 +1,32 @@
+"""The start of the demo."""
+
+from __future__ import annotations
+
+import os
+import sys
+from argparse import Namespace
+
+from ..ros.interfaces import BuildError, ensure_interfaces
+from .terminal import Failure
+
+
+def run(_: Namespace) -> int:
+    # The demo must neither reach a robot nor hear one.
+    os.environ['ROS_AUTOMATIC_DISCOVERY_RANGE'] = 'LOCALHOST'
+    os.environ['ROS_DOMAIN_ID'] = str(61 + os.getpid() % 40)
+    for name in 'ROS_STATIC_PEERS', 'ROS_DISCOVERY_SERVER':
+        os.environ.pop(name, None)
+    if os.environ.get('ROS_DISTRO') == 'humble':
+        os.environ['ROS_LOCALHOST_ONLY'] = '1'
+    try:
+        ensure_interfaces()
+    except BuildError as error:
+        print(f'rot_convert: {error}', file=sys.stderr)  # it may quote lines of CMake's
+        return 2
+    from ..ros.demo import DemoError, show
+
+    try:
+        show()
+    except DemoError as error:
+        raise Failure(str(error)) from None
+    return 0

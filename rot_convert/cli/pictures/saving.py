@@ -1,0 +1,29 @@
+"""Writing a figure to a file."""
+
+from __future__ import annotations
+
+import warnings
+from io import BytesIO
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from ..terminal import Failure, printable
+
+AXIS_COLOURS = '#d62728', '#2ca02c', '#1f4fd6'  # x, y and z, as in RViz
+
+
+def literal(text: str) -> str:
+    """Keep a user's text from being read as mathematics."""
+    return printable(text).replace('$', r'\$')
+
+
+def save(figure: Figure, path: Path) -> None:
+    picture = BytesIO()
+    with warnings.catch_warnings():
+        warnings.simplefilter('ignore')  # about letters that the font lacks
+        figure.savefig(picture, format=path.suffix[1:].lower(), dpi=110)
+    try:
+        path.write_bytes(picture.getvalue())
+    except OSError as error:
+        raise Failure(f'cannot write {path}: {error.strerror}') from None

@@ -1,0 +1,199 @@
+"""A tour of the real node, fed by a simulated IMU."""
+
+from __future__ import annotations
+
+import math
+import os
+import subprocess
+import sys
+import textwrap
+import time
+from collections.abc import Callable
+from tempfile import TemporaryFile
+from typing import IO, Any
+
+import numpy as np
+import rclpy
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import Quaternion, Vector3
+from rcl_interfaces.srv import SetParameters
+from rclpy.parameter import Parameter
+from rclpy.signals import SignalHandlerOptions
+from rot_convert_msgs.msg import RotationMatrixStamped
+from rot_convert_msgs.srv import FromAxisAngle, FromMatrix
+from sensor_msgs.msg import Imu
+
+from .. import compose, invert, quaternion_from_euler, rotate, rotation_vector_from_quaternion
+from ..health.findings import Level
+
+RATE = 100  # Hz
+PATIENCE = 60.0  # seconds to wait for anything
+_SENSORS = 'good_imu', 'faulty_imu', 'wxyz_imu'
+_FAULTS = {40: 0.0, 80: math.nan, 120: 1.01}  # sample: the factor on its quaternion
+
+
+class DemoError(Exception):
+    """The node did not do its part."""
+
+
+def show() -> None:
+    namespace = f'/demo_{os.getpid()}'
+    print(f'Starting rot_convert_node on this machine only, with inputs {", ".join(_SENSORS)}.')
+    inputs = ', '.join(f'"{name}:sensor_msgs/msg/Imu"' for name in _SENSORS)
+    options = ['--ros-args', '-r', f'__ns:={namespace}', '-p', f'inputs:=[{inputs}]']
+    with TemporaryFile('w+') as log:
+        command = [sys.executable, '-m', '_rot_convert_start', *options]
+        process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+        try:
+            rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+            _tour(_Robot(namespace, process, log))
+        finally:
+            process.terminate()
+            try:
+                process.wait(5.0)
+            except subprocess.TimeoutExpired:
+                process.kill()
+            rclpy.try_shutdown()
+    print('\nThe node has stopped. For your own robot:')
+    print('  rot_convert_node --ros-args -p inputs:="[/imu/data]"')
+
+
+def _tour(robot: _Robot) -> None:
+    print('\n1. A service call: 90 degrees about x.')
+    answer = robot.call(
+        FromAxisAngle, 'from_axis_angle', axis=Vector3(x=1.0), angle=90.0, degrees=True
+    )
+    _print_matrix(answer.rotation.matrix)
+
+    print('\n2. A refusal: a matrix with one axis mirrored.')
+    answer = robot.call(FromMatrix, 'from_matrix', matrix=np.diag([1.0, 1.0, -1.0]).ravel())
+    _print_wrapped(f'success: {answer.success}; {answer.validity.message}')
+
+    print('\n3. Three IMUs on one tumbling body: a good one, one with a few bad samples, and one')
+    print('   whose driver writes w, x, y, z into the fields x, y, z, w.')
+    robot.stream(lambda: robot.figures('wxyz_imu').get('imu_check') == 'wxyz')
+    robot.print_matrices('good_imu', 'wxyz_imu')
+    print('\n4. The diagnostics.')
+    for name in _SENSORS:
+        robot.print_status(name)
+
+    # The correction holds for all of a node's inputs, so the other two have done their part.
+    print('\n5. The fix that they name: set correction to wxyz.')
+    change = Parameter('correction', value='wxyz').to_parameter_msg()
+    robot.call(SetParameters, 'set_parameters', parameters=[change])
+    robot.stream(lambda: robot.figures('wxyz_imu').get('imu_check') == 'consistent', ['wxyz_imu'])
+    robot.print_status('wxyz_imu')
+    robot.print_matrices('wxyz_imu')
+    print('   The true orientation')
+    _print_matrix(rotate(_orientation(robot.count / RATE), np.eye(3)).T)
+
+
+class _Robot:
+    """The node's surroundings: sensors, a subscriber to its outputs, and a caller."""
+
+    def __init__(self, namespace: str, process: subprocess.Popen[bytes], log: IO[str]) -> None:
+        self._process, self._log, self._namespace = process, log, namespace
+        node = self._node = rclpy.create_node('robot', namespace=namespace)
+        self._sensors = {name: node.create_publisher(Imu, name, RATE) for name in _SENSORS}
+        self._matrices: dict[str, Any] = {}
+        self._statuses: dict[str, Any] = {}
+        self.count = 0
+        for name in _SENSORS:
+            node.create_subscription(
+                RotationMatrixStamped,
+                f'{name}/matrix',
+                lambda message, name=name: self._matrices.update({name: message}),
+                RATE,
+            )
+        node.create_subscription(
+            DiagnosticArray,
+            '/diagnostics',
+            lambda message: self._statuses.update({s.name: s for s in message.status}),
+            10,
+        )
+        self._wait(lambda: self.figures(_SENSORS[0]), 'publish diagnostics')
+
+    def call(self, service_type: Any, name: str, **request: Any) -> Any:
+        client = self._node.create_client(service_type, f'rot_convert/{name}')
+        self._wait(client.service_is_ready, f'offer {name}')
+        future = client.call_async(service_type.Request(**request))
+        self._wait(future.done, f'answer {name}')
+        return future.result()
+
+    def stream(self, enough: Callable[[], bool], names: Any = _SENSORS) -> None:
+        def publish() -> None:
+            self.count += 1
+            for name in names:
+                self._sensors[name].publish(_sample(name, self.count))
+
+        def caught_up() -> bool:
+            stamp = _sample(names[-1], self.count).header.stamp
+            return all(
+                n in self._matrices and self._matrices[n].header.stamp == stamp for n in names
+            )
+
+        timer = self._node.create_timer(1 / RATE, publish)
+        self._wait(lambda: self.count > max(_FAULTS) and enough(), 'judge the IMU')
+        self._node.destroy_timer(timer)
+        self._wait(caught_up, 'publish matrices')
+
+    def figures(self, name: str) -> dict[str, str]:
+        status = self._status(name)
+        return {entry.key: entry.value for entry in status.values} if status else {}
+
+    def print_matrices(self, *names: str) -> None:
+        for name in names:
+            print(f'   {name}/matrix')
+            _print_matrix(self._matrices[name].matrix)
+
+    def print_status(self, name: str) -> None:
+        status, figures = self._status(name), self.figures(name)
+        counts = ', '.join(
+            f'{k} {figures[k]}' for k in ('valid', 'repaired', 'invalid', 'imu_check')
+        )
+        print(f'   {Level(ord(status.level)).name:5} {name}: {counts}')
+        _print_wrapped(status.message, 9)
+
+    def _status(self, name: str) -> Any:
+        return self._statuses.get(f'rot_convert: {self._namespace}/{name}')
+
+    def _wait(self, condition: Callable[[], Any], duty: str) -> None:
+        deadline = time.monotonic() + PATIENCE
+        while not condition():
+            if self._process.poll() is not None or time.monotonic() > deadline:
+                self._log.seek(0)
+                raise DemoError(
+                    f'the node did not {duty}; its log ends: {self._log.read()[-300:]}'
+                )
+            rclpy.spin_once(self._node, timeout_sec=0.05)
+
+
+def _orientation(t: float) -> Any:
+    return quaternion_from_euler([0.6 * math.sin(2.1 * t), 0.4 * math.sin(1.3 * t + 1.0), 0.9 * t])
+
+
+def _sample(name: str, count: int) -> Any:
+    t, step = count / RATE, 1e-4
+    q = _orientation(t)
+    turn = rotation_vector_from_quaternion(compose(invert(q), _orientation(t + step)))
+    gyro, up = turn / step, rotate(invert(q), [0.0, 0.0, 9.81])
+    if name == 'faulty_imu':
+        q = q * _FAULTS.get(count, 1.0)
+    if name == 'wxyz_imu':
+        q = np.roll(q, 1)
+    message = Imu(
+        orientation=Quaternion(**dict(zip('xyzw', q.tolist(), strict=True))),
+        angular_velocity=Vector3(**dict(zip('xyz', gyro.tolist(), strict=True))),
+        linear_acceleration=Vector3(**dict(zip('xyz', up.tolist(), strict=True))),
+    )
+    message.header.stamp.sec, message.header.stamp.nanosec = divmod(count * 10**9 // RATE, 10**9)
+    return message
+
+
+def _print_matrix(matrix: Any) -> None:
+    for row in np.reshape(matrix, (3, 3)):
+        print('   ', *(f'{value:8.4f}' for value in row))
+
+
+def _print_wrapped(text: str, indent: int = 3) -> None:
+    print(textwrap.indent(textwrap.fill(text, 92 - indent), ' ' * indent))
