@@ -25,7 +25,7 @@ _FORMS = {
     'euler': ('three angles', ['0 0 pi/2', '30 -60 20 --degrees --sequence "intrinsic zyx"']),
 }
 _CHECK_EXAMPLES = ['run_01/', 'drive.bag --topic /imu/data --plot faults.png']
-_IDENTIFY_EXAMPLES = ['--quaternion -0.2649 0.6228 0.2975 0.6734  0.154 1.485 0.973']
+_IDENTIFY_EXAMPLES = ['--quaternion -0.2647 0.6224 0.2973 0.6739  0.154 1.485 0.973']
 _EPILOG = """examples:
   rot_convert axis-angle 1 0 0 90deg
   rot_convert euler 30 -60 20 --degrees --sequence "intrinsic zyx"

@@ -3,7 +3,7 @@ from collections import Counter
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
-from support.examples import close, recorded, xyz, xyzw
+from support.examples import close, imu_samples
 from support.simulation import MISTAKES, MOTIONS, simulate
 
 from rot_convert.health.findings import Level
@@ -27,13 +27,8 @@ def judged(stamps, q, gyro, acceleration, correction='none'):
 @pytest.fixture(scope='module')
 def jackal(data):
     pytest.importorskip('rosbags')
-    messages = [message for _, message in recorded(data / 'jackal.bag', '/imu/data')]
-    return (
-        np.array([m.header.stamp.sec + m.header.stamp.nanosec / 1e9 for m in messages]),
-        np.array([xyzw(m.orientation) for m in messages]),
-        np.array([xyz(m.angular_velocity) for m in messages]),
-        np.array([xyz(m.linear_acceleration) for m in messages]),
-    )
+    samples = imu_samples(data / 'jackal.bag', '/imu/data')
+    return [np.array(column) for column in zip(*samples, strict=True)]
 
 
 def test_jackal_never_has_a_fault(jackal):

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 from rot_convert_msgs.msg import RotationMatrixStamped
-from support.examples import close
-from support.harness import ERROR, seconds
+from support.examples import close, seconds
+from support.harness import ERROR
 
 from rot_convert.ros.interfaces import build
 
@@ -24,7 +24,8 @@ signal.signal(signal.SIGINT, signal.SIG_DFL)
 rclpy.init(signal_handler_options=rclpy.signals.SignalHandlerOptions.NO)
 node = rclpy.create_node('arm', namespace=sys.argv[1])
 packed, listed = Packed(name='gripper'), Listed(joints=['a', 'bc'])
-for q, header in (packed.tool.pose.orientation, packed.tool.header), (listed.attitude, listed.header):
+tool = packed.tool
+for q, header in (tool.pose.orientation, tool.header), (listed.attitude, listed.header):
     q.x, q.w, header.stamp.sec = 0.6, 0.8, 7
 for m in packed, listed, Twice():
     publisher = node.create_publisher(type(m), type(m).__name__, 10)

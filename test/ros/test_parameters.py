@@ -8,7 +8,8 @@ from rclpy.parameter import parameter_value_to_python
 from rosgraph_msgs.msg import Clock
 from rot_convert_msgs.msg import RotationMatrixStamped
 from sensor_msgs.msg import Imu
-from support.harness import OK, STALE, imu, quaternion, seconds
+from support.examples import seconds
+from support.harness import OK, STALE, imu, quaternion
 
 CONFIG = Path(__file__).parents[2] / 'config' / 'rot_convert.yaml'
 DEFAULTS = yaml.safe_load(CONFIG.read_text())['/**']['ros__parameters']

@@ -4,7 +4,8 @@ import pytest
 from geometry_msgs.msg import PoseStamped, Quaternion
 from rot_convert_msgs.msg import RotationMatrixStamped
 from sensor_msgs.msg import Imu
-from support.harness import BEST_EFFORT, LATCHED, OK, RELIABLE, STALE, WARN, imu, seconds
+from support.examples import seconds
+from support.harness import BEST_EFFORT, LATCHED, OK, RELIABLE, STALE, WARN, imu
 
 
 def send(peer, publisher, matrices, stamps):

@@ -4,23 +4,16 @@ import pytest
 from rot_convert_msgs.msg import RotationMatrixStamped
 from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import Imu
-from support.examples import close, recorded, xyz, xyzw
-from support.harness import ERROR, OK, WARN, imu, seconds
+from support.examples import close, imu_samples
+from support.harness import ERROR, OK, WARN, imu
 from support.simulation import MISTAKES
 
 pytest.importorskip('rosbags')
 
 
-def samples(path, topic):
-    return [
-        (seconds(m), xyzw(m.orientation), xyz(m.angular_velocity), xyz(m.linear_acceleration))
-        for _, m in recorded(path, topic)
-    ]
-
-
 @pytest.fixture(scope='module')
 def jackal(data):
-    return samples(data / 'jackal.bag', '/imu/data')
+    return imu_samples(data / 'jackal.bag', '/imu/data')
 
 
 def test_jackal(either, jackal):
@@ -41,7 +34,7 @@ def test_phidgets(peer, data):
     peer.start(inputs=['imu'])
     matrices = peer.listen(RotationMatrixStamped, 'imu/matrix')
     publisher = peer.publisher(Imu, 'imu')
-    messages = samples(data / 'phidgets_imu_upside_down.bag', '/imu/data_raw')
+    messages = imu_samples(data / 'phidgets_imu_upside_down.bag', '/imu/data_raw')
     for start in range(0, len(messages), 4000):
         for sample in messages[start : start + 4000]:
             publisher.publish(imu(*sample))

@@ -9,8 +9,8 @@ from nav_msgs.msg import Odometry
 from rot_convert_msgs import msg
 from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import Imu
-from support.examples import close, xyz, xyzw
-from support.harness import ERROR, OK, WARN, imu, quaternion, seconds, stamped, vector
+from support.examples import close, seconds, xyz, xyzw
+from support.harness import ERROR, OK, WARN, imu, quaternion, stamped, vector
 
 TURN = Rotation.from_rotvec([0.3, -0.5, 0.9])
 

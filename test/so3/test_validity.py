@@ -32,7 +32,7 @@ TURN = Rotation.from_rotvec([0.3, -0.5, 0.9]).as_matrix()
         ),
         (rc.check_matrix, TURN * [1, 1, 0], 'not_orthonormal', 'singular'),
         (rc.check_matrix, np.zeros((3, 3)), 'zero', 'all zero'),
-        (rc.check_matrix, TURN + [0, 0, math.inf], 'not_finite', 'infinity'),
+        (rc.check_matrix, TURN * math.inf, 'not_finite', 'infinity'),
     ],
 )
 def test_refusal_names_its_cause(check, value, problem, words):

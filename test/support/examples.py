@@ -36,21 +36,26 @@ def same_rotation_vector(actual, expected, tolerance):
     close(actual, sign * np.array(expected), tolerance)
 
 
-def recorded(path, topic):
-    """Return a topic's (nanoseconds, message) pairs, read by rosbags alone."""
-    from rosbags.highlevel import AnyReader
-
-    with AnyReader([path]) as reader:
-        connections = [c for c in reader.connections if c.topic == topic]
-        return [
-            (time, reader.deserialize(raw, connection.msgtype))
-            for connection, time, raw in reader.messages(connections)
-        ]
-
-
 def xyz(vector):
     return [vector.x, vector.y, vector.z]
 
 
 def xyzw(quaternion):
     return [*xyz(quaternion), quaternion.w]
+
+
+def imu_samples(path, topic):
+    """Return each recorded Imu's stamp, quaternion, gyro and acceleration, read by rosbags."""
+    from rosbags.highlevel import AnyReader
+
+    with AnyReader([path]) as reader:
+        wanted = [connection for connection in reader.connections if connection.topic == topic]
+        messages = [reader.deserialize(raw, c.msgtype) for c, _, raw in reader.messages(wanted)]
+    return [
+        (seconds(m), xyzw(m.orientation), xyz(m.angular_velocity), xyz(m.linear_acceleration))
+        for m in messages
+    ]
+
+
+def seconds(message):
+    return message.header.stamp.sec + message.header.stamp.nanosec / 1e9

@@ -72,10 +72,6 @@ def imu(seconds, q=(0, 0, 0.6, 0.8), gyro=(0, 0, 0), acceleration=(0, 0, 9.81)):
     return stamped(message, seconds)
 
 
-def seconds(message):
-    return message.header.stamp.sec + message.header.stamp.nanosec / 1e9
-
-
 class Process(subprocess.Popen):
     """A process whose output can be read at any time."""
 

@@ -74,7 +74,7 @@ class Decoder:
 def _store(type_name: str, definition: str) -> Typestore:
     if not definition:
         return _standard_store()
-    types = {}
+    types: dict[str, Any] = {}
     if re.search(r'^\s*module \w+ \{', definition, re.MULTILINE):
         for part in re.split(r'={80}\nIDL: .*\n', definition):
             types |= get_types_from_idl(part) if part.strip() else {}

@@ -21,7 +21,7 @@ def draw_rotation(summary: Summary, passive: bool, path: Path) -> None:
     axis, turned = np.array(summary.axis), matrix_from_quaternion(summary.quaternion).T
     view = _view([*np.eye(3), *turned, axis, -axis], axis)
     figure = Figure(figsize=(5.6, 5.6))
-    plot = figure.add_axes((0.02, 0.08, 0.96, 0.8), xlim=(-1.5, 1.5), ylim=(-1.3, 1.5))
+    plot: Any = figure.add_axes((0.02, 0.08, 0.96, 0.8), xlim=(-1.5, 1.5), ylim=(-1.3, 1.5))
     plot.set_aspect('equal')
     plot.set_axis_off()
 
@@ -33,7 +33,7 @@ def draw_rotation(summary: Summary, passive: bool, path: Path) -> None:
         plot.annotate('', view @ end, view @ start, arrowprops=shape | style | {'color': colour})
 
     def label(point: Array, text: str, colour: str, **style: Any) -> None:
-        x, y = view @ point * (1.0 + 0.14 / max(np.linalg.norm(view @ point), 0.1))
+        x, y = view @ point * (1.0 + 0.14 / max(math.hypot(*view @ point), 0.1))
         plot.text(x, y, text, color=colour, ha='center', va='center', fontsize=12, **style)
 
     for tick in np.linspace(-1, 1, 5):  # the floor, for depth
@@ -50,7 +50,7 @@ def draw_rotation(summary: Summary, passive: bool, path: Path) -> None:
         below = -0.12 * view[1] * (abs(new).max() > 0.98 and not aside.any())
         label(0.95 * new + aside + below, f"{name}'", colour, weight='bold')
     if summary.angle:
-        arrow(-0.6 * axis, 1.45 * axis, _PURPLE, linewidth=1.4)
+        arrow(-0.6 * axis, 1.27 * axis, _PURPLE, linewidth=1.4)
         start = np.eye(3)[abs(axis).argmin()]
         radius = start - (start @ axis) * axis
         arc, hub = sweep @ (0.38 * radius / np.linalg.norm(radius)), 0.6 * axis

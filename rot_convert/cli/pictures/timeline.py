@@ -38,7 +38,7 @@ def _draw(stream: Stream, angles: Any, errors: Any) -> None:
     points = stream.trace.points if stream.trace else []
     times = [point.time for point in points]
     absent = [math.nan] * 3
-    rpy = [
+    rpy: Any = [
         euler_from_quaternion(p.quaternion, degrees=True) if p.quaternion else absent
         for p in points
     ]

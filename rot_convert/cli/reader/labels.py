@@ -89,6 +89,8 @@ def _has(pattern: str, name: str) -> bool:
 def _is_another_thing(name: str, form: str) -> bool:
     if _has(_NAMES[form], name):
         return False
+    if form == 'quaternion' and name == 'w':
+        return True
     return any(_has(pattern, name) for pattern in _NAMES.values()) or (
         form in ('euler', 'rotation_vector') and _has(_NO_FORM, name)
     )
@@ -105,7 +107,9 @@ def _label(name: str) -> tuple[str, str]:
     name = re.sub(r'(^|_)(q|r)([xyzw])$', r'\1\2_\3', _UNIT.sub('', name))
     match = _LABEL.fullmatch(name)
     if not match:
-        return name, ''
+        return ('', name) if name == 'axis' else (name, '')
+    if match[2] in _RPY:
+        return f'{match[1]}rpy', match[2]
     return (match[1] or match[3] or '').rstrip('._'), (match[2] or match[4]).replace('_', '')
 
 
@@ -116,10 +120,8 @@ def _groups(path: tuple[Field, ...], form: str) -> Iterator[Found]:
     latest: dict[str, dict[str, Field]] = {}
     for child in parent.children:
         prefix, component = _label(child.name)
-        if form == 'axis_angle' and component in ('angle', *'xyz') and prefix in ('axis', 'r'):
-            prefix = ''
-        if child.name == 'axis':
-            prefix, component = '', 'axis'
+        if form == 'axis_angle' and component == 'angle':  # it joins the axis that came last
+            prefix = next((p for p in ('axis', 'r') if p in latest), prefix)
         if component:
             known = latest.get(prefix)
             if known and component in known and known[component].name != child.name:
@@ -129,8 +131,10 @@ def _groups(path: tuple[Field, ...], form: str) -> Iterator[Found]:
                 groups.append((prefix, known))
             known[component] = child
     for prefix, group in groups:
+        if not prefix and set(group) == set('xyz') and {'r', 'q', 'rpy'} & set(latest):
+            continue  # the position of a pose
         if form == 'axis_angle' and set(group) == {'axis', 'angle'}:
-            yield from _axis_and_angle(parent, group['axis'], group['angle'])
+            yield from _axis_and_angle(group['axis'], group['angle'])
         for labels in COMPONENTS[form]:
             if set(labels) == set(group) and all(len(f.numbers) == 1 for f in group.values()):
                 fields = [group[label] for label in labels]
@@ -139,12 +143,10 @@ def _groups(path: tuple[Field, ...], form: str) -> Iterator[Found]:
                 yield Found(name, [numbers], labels, fields)
 
 
-def _axis_and_angle(parent: Field, axis: Field, angle: Field) -> Iterator[Found]:
+def _axis_and_angle(axis: Field, angle: Field) -> Iterator[Found]:
     vector = next(_groups((axis,), 'rotation_vector'), Found('', axis.rows, (), [axis]))
     if (len(vector.numbers), len(angle.numbers)) == (3, 1):
-        # An angle's label settles its unit where `angle_degrees` stands beside it.
-        both = {'angle', 'angle_degrees'} <= {child.name for child in parent.children}
-        numbers = vector.numbers + _with_unit(angle.numbers, angle.name, 'rad' * both)
+        numbers = vector.numbers + _with_unit(angle.numbers, angle.name)
         yield Found('axis_angle', [numbers], (), [*vector.fields, angle])
 
 
@@ -176,6 +178,6 @@ def _nothing_fits(
     wanted = 'a list called matrix' if form == 'matrix' else ', '.join(COMPONENTS[form][0])
     doubts = [doubt for path in filled for doubt in path[-1].doubts]
     return (
-        f'the labels {quoted(names)} do not give the {form.replace("_", " ")}: expected {wanted}, '
+        f'the labels {quoted(names)} do not fit: expected {wanted}, '
         f'or the numbers without labels{"".join(f"; also, {doubt}" for doubt in doubts[:1])}'
     )

@@ -67,6 +67,7 @@ class _Outliner:
         self._stack = [(self.root, -1)]  # each open field, and the column of its label
         self._brackets: list[int] = []  # the height of the stack at each open bracket
         self._line = self._previous = ''  # what the line has held, and the kind of the last token
+        self._stray = ''
         self._text, self._number, self._line_start = text, number, 0
         position = 0
         while position < len(text):
@@ -84,6 +85,8 @@ class _Outliner:
         return self._stack[-1][0]
 
     def _add_number(self, number: Number) -> None:
+        if self._stray:
+            self._field.doubts.append(f'{quoted(self._stray)} is not a number')
         self._field.rows[-1].append(number._replace(value=number.value * self._field.scale))
         self._field.bullets += self._previous == 'bullet'
         self._line, self._previous = 'comment' if self._line == 'comment' else 'numbers', 'number'
@@ -108,10 +111,12 @@ class _Outliner:
             here.doubts.append('the numbers are transposed; for a matrix, use --passive instead')
         elif kind == 'junk' and (self._line or re.search(r'\d', token[0]) or token[0] in '+-*/'):
             here.doubts.append(f'{quoted(token[0])} is not a number')
+        elif kind == 'junk':  # harmless in a prompt or a title, but not just before a number
+            self._stray = token[0]
         if token[0] in ('\n', ';', ']') and here.rows[-1]:
             here.rows.append([])
         if token[0] == '\n':
-            self._line, self._line_start = '', token.end()
+            self._line, self._stray, self._line_start = '', '', token.end()
         if kind != 'gap':
             self._previous = kind
 
@@ -154,4 +159,4 @@ class _Outliner:
         child = Field(name)
         self._field.children.append(child)
         stack.append((child, column))
-        self._line = 'labels'
+        self._line, self._stray = 'labels', ''

@@ -43,6 +43,8 @@ def read_rotation(
 ) -> Reading:
     """Read one rotation of a form, or raise Failure."""
     text = label_table(tidy(text), 9 if form == 'matrix' else 3)
+    if 'angle_degrees' in text:  # our own answer, in which every other angle is in radians
+        degrees = False
     if form == 'euler':
         _require_same_sequence(text, sequence)
 
@@ -96,7 +98,8 @@ def _shaped(found: Found, form: str) -> tuple[list[Number], str]:
     if form == 'matrix' and len(numbers) in (12, 16) and (flat or set(lengths) == {4}):
         if any(abs(n.value - e) > 1e-6 for n, e in zip(numbers[12:], (0, 0, 0, 1), strict=False)):
             raise Failure(
-                'a 4x4 pose ends with the row 0 0 0 1, and this one does not; if it is written column by column, transpose it'
+                'a 4x4 pose ends with the row 0 0 0 1, and this one does not; '
+                'if it is written column by column, transpose it'
             )
         shift = ', '.join(f'{number.value:g}' for number in numbers[3:12:4])
         rotation = [*numbers[0:3], *numbers[4:7], *numbers[8:11]]

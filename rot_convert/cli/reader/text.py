@@ -14,7 +14,7 @@ SIZE_LIMIT = 65536  # bytes
 
 _CHARACTERS = str.maketrans(
     {
-        **dict.fromkeys('\u2010\u2011\u2012\u2013\u2212\uff0d', '-'),
+        **dict.fromkeys('\u2010\u2011\u2012\u2013\u2014\u2212\uff0d', '-'),
         **dict.fromkeys('\xa0\u2002\u2003\u2007\u2009\u202f\u3000', ' '),
         **dict.fromkeys('\u200b\u200e\u200f\ufeff\x1a', ''),
         **dict.fromkeys('\u2018\u2019\u201c\u201d', '"'),

@@ -1,0 +1,81 @@
+"""Recordings written by rosbags, in each container."""
+
+import numpy as np
+from rosbags import rosbag1, rosbag2
+from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+
+CONTAINERS = [
+    *('ros1', 'ros1 bz2', 'ros1 lz4'),
+    *('sqlite3', 'sqlite3 file', 'sqlite3 message'),
+    *('mcap', 'mcap storage', 'mcap file'),
+]
+_STORES = {True: get_typestore(Stores.ROS1_NOETIC), False: get_typestore(Stores.ROS2_JAZZY)}
+_TF = get_types_from_msg('geometry_msgs/TransformStamped[] transforms', 'tf2_msgs/msg/TFMessage')
+_STORES[True].register(_TF)
+
+
+class Bag:
+    def __init__(self, folder, container='mcap'):
+        kind, _, compression = container.upper().partition(' ')
+        self._ros1, self._connections = kind == 'ROS1', {}
+        self.store, self.path = _STORES[self._ros1], folder / ('run.bag' if self._ros1 else 'run')
+        if self._ros1:
+            self._writer = rosbag1.Writer(self.path)
+            self._writer.chunk_threshold = 50_000
+            if compression:
+                self._writer.set_compression(rosbag1.Writer.CompressionFormat[compression])
+        else:
+            plugin = rosbag2.StoragePlugin[kind]
+            self._writer = rosbag2.Writer(self.path, version=9, storage_plugin=plugin)
+            if compression:
+                mode = rosbag2.CompressionMode[compression]
+                self._writer.set_compression(mode, rosbag2.CompressionFormat.ZSTD)
+
+    def __enter__(self):
+        self._writer.open()
+        return self
+
+    def __exit__(self, *_):
+        self._writer.close()
+
+    def make(self, name, *fields):
+        return self.store.types[name.replace('/', '/msg/')](*fields)
+
+    def header(self, seconds, frame=''):
+        stamp = self.make('builtin_interfaces/Time', *divmod(round(seconds * 1e9), 10**9))
+        return self.make('std_msgs/Header', *[0] * self._ros1, stamp, frame)
+
+    def write(self, topic, seconds, message):
+        serialise = self.store.serialize_ros1 if self._ros1 else self.store.serialize_cdr
+        self.write_bytes(
+            topic, seconds, message.__msgtype__, serialise(message, message.__msgtype__)
+        )
+
+    def write_bytes(self, topic, seconds, kind, data):
+        if topic not in self._connections:
+            self._connections[topic] = self._writer.add_connection(
+                topic, kind, typestore=self.store
+            )
+        self._writer.write(self._connections[topic], round(seconds * 1e9), data)
+
+    def imu(self, seconds, q=(0, 0, 0.6, 0.8), gyro=(0, 0, 0), force=(0, 0, 9.8), topic='/imu'):
+        parts = [
+            self.make('geometry_msgs/Quaternion', *q),
+            *(self.make('geometry_msgs/Vector3', *vector) for vector in (gyro, force)),
+        ]
+        fields = [field for part in parts for field in (part, np.zeros(9))]
+        self.write(topic, seconds, self.make('sensor_msgs/Imu', self.header(seconds), *fields))
+
+    def transforms(self, topic, seconds, children):
+        def stamped(child, q):
+            parts = (
+                self.make('geometry_msgs/Vector3', 0, 0, 0),
+                self.make('geometry_msgs/Quaternion', *q),
+            )
+            transform = self.make('geometry_msgs/Transform', *parts)
+            return self.make(
+                'geometry_msgs/TransformStamped', self.header(seconds, 'odom'), child, transform
+            )
+
+        transforms = [stamped(child, q) for child, q in children.items()]
+        self.write(topic, seconds, self.make('tf2_msgs/TFMessage', transforms))
