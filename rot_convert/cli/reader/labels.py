@@ -62,7 +62,7 @@ def find(root: Field, form: str, degrees: bool) -> Found:
     vaguely = [found for found in several if _has(_ANY_FORM, found.name)]
     choices = named or groups or vaguely or (lists if len(filled) == 1 else [])
     if not choices:
-        raise Failure(_nothing_fits(paths, filled, form))
+        raise Failure(_nothing_fits([path[-1] for path in paths], form))
     # Some tools print the same angles in both units.
     choices = [c for c in choices if any(n.unit == 'deg' for n in c.numbers) == degrees] or choices
     if len({repr([number.value for number in found.numbers]) for found in choices}) > 1:
@@ -168,16 +168,15 @@ def _listed(path: tuple[Field, ...], form: str) -> Found:
     )
 
 
-def _nothing_fits(
-    paths: list[tuple[Field, ...]], filled: list[tuple[Field, ...]], form: str
-) -> str:
-    if not filled:
-        doubts = [doubt for path in paths for doubt in path[-1].doubts]
-        return doubts[0] if doubts else 'the input holds no numbers'
-    names = ', '.join(dict.fromkeys(path[-1].name or '(none)' for path in filled))
+def _nothing_fits(fields: list[Field], form: str) -> str:
+    for field in fields:
+        component = _label(field.name)[1]
+        if not field.numbers and any(component in [*labels] for labels in COMPONENTS[form]):
+            return f'{quoted(field.name)} has no number' + ''.join(
+                f': {d}' for d in field.doubts[:1]
+            )
+    names = ', '.join(dict.fromkeys(field.name or '(none)' for field in fields if field.numbers))
+    if not names:
+        return next((d for field in fields for d in field.doubts), 'the input holds no numbers')
     wanted = 'a list called matrix' if form == 'matrix' else ', '.join(COMPONENTS[form][0])
-    doubts = [doubt for path in filled for doubt in path[-1].doubts]
-    return (
-        f'the labels {quoted(names)} do not fit: expected {wanted}, '
-        f'or the numbers without labels{"".join(f"; also, {doubt}" for doubt in doubts[:1])}'
-    )
+    return f'the labels {quoted(names)} do not fit: expected {wanted}, or numbers without labels'

@@ -19,6 +19,7 @@ _UNIT = r'(?: ?[(\[](?P<unit>deg|rad)\w*[)\]])?'
 _TOKEN = re.compile(
     rf"""(?P<rule>^---\s*?$) | (?P<bullet>-(?=[ ])) | (?P<row_end>[\n;])
     | (?P<scale>1\.0e[-+]\d\d)[ ]\*[ ]*$ | (?P<transpose>\](?:\.?'(?!\s*[,}}])|\.T\b))
+    | (?P<debit>\([\d.]+(?:,\d+)?\))
     | (?P<open>[(\[{{]) | (?P<close>[)\]}}]) | (?P<comment>[#%]|//) | (?P<gap>[^\S\n]+|[,"'|&<>:=])
     | (?P<word>{_WORD}){_UNIT.replace(' ', '[ ]')}
       (?: (?P<label>["']?[ ]?[:=]) | (?P<call>\() | (?=[\s,;)\]}}\["'|&<>]|$) )
@@ -107,6 +108,8 @@ class _Outliner:
             del self._stack[self._brackets.pop() :]
         elif kind == 'bullet' and (self._line or self._brackets):
             here.doubts.append('a minus sign stands apart from its number')
+        elif kind == 'debit':
+            here.doubts.append(f'{quoted(token[0])} may be negative; write it without parentheses')
         elif kind == 'transpose':
             here.doubts.append('the numbers are transposed; for a matrix, use --passive instead')
         elif kind == 'junk' and (self._line or re.search(r'\d', token[0]) or token[0] in '+-*/'):

@@ -12,6 +12,8 @@ from ..terminal import Failure
 
 SIZE_LIMIT = 65536  # bytes
 
+_MOST_TITLE_LINES = 10
+_HEADING = r'(?i)(?!(?:pi|nan|inf)\b)/?[a-z_][\w./ |]*(?:[(\[]\w+[)\]])?'
 _CHARACTERS = str.maketrans(
     {
         **dict.fromkeys('\u2010\u2011\u2012\u2013\u2014\u2212\uff0d', '-'),
@@ -55,19 +57,20 @@ def decode(data: bytes) -> str:
             '(for ros2 topic echo, add --once)'
         )
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encodings = ['utf-32']
+        encoding = 'utf-32'
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ['utf-16']
+        encoding = 'utf-16'
     elif 0 in data:
-        encodings = ['utf-16-le' if data[1::2].count(0) > data[::2].count(0) else 'utf-16-be']
+        encoding = 'utf-16-le' if data[1::2].count(0) > data[::2].count(0) else 'utf-16-be'
     else:
-        encodings = ['utf-8', 'cp1252']
-    for encoding in encodings:
-        try:
-            return data.decode(encoding)
-        except UnicodeError:
-            continue
-    raise Failure('the input is not text in UTF-8 or UTF-16')
+        encoding = 'utf-8'
+    try:
+        return data.decode(encoding)
+    except UnicodeError:
+        if encoding != 'utf-8':
+            raise Failure('the input is not text in UTF-8 or UTF-16') from None
+    # Code pages agree on digits, and an odd character among the numbers is refused later.
+    return data.decode('cp1252', errors='replace')
 
 
 def tidy(text: str) -> str:
@@ -82,7 +85,7 @@ def tidy(text: str) -> str:
 def label_table(text: str, fewest_columns: int) -> str:
     """Rewrite a row of headings above rows of cells as `heading: cell` lines."""
     lines = [line for line in text.splitlines() if line.strip(' \t,;')]
-    for index, line in enumerate(lines[:-1]):
+    for index, line in enumerate(lines[:-1][:_MOST_TITLE_LINES]):
         delimiter = next((mark for mark in '\t;,' if mark in line), '')
         headings = _cells(line.lstrip('#% '), delimiter)
         named = [heading for heading in headings if heading]
@@ -95,9 +98,6 @@ def label_table(text: str, fewest_columns: int) -> str:
         if re.search(r'(?<!\w)\d', line):
             break
     return text
-
-
-_HEADING = r'(?i)(?!(?:pi|nan|inf)\b)/?[a-z_][\w./ |]*(?:[(\[]\w+[)\]])?'
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
