@@ -89,7 +89,7 @@ def _has(pattern: str, name: str) -> bool:
 def _is_another_thing(name: str, form: str) -> bool:
     if _has(_NAMES[form], name):
         return False
-    if form == 'quaternion' and name == 'w':
+    if name in _RPY or (form, name) == ('quaternion', 'w'):
         return True
     return any(_has(pattern, name) for pattern in _NAMES.values()) or (
         form in ('euler', 'rotation_vector') and _has(_NO_FORM, name)
@@ -130,7 +130,13 @@ def _groups(path: tuple[Field, ...], form: str) -> Iterator[Found]:
                 known = latest[prefix] = {}
                 groups.append((prefix, known))
             known[component] = child
+    shapes: dict[str, set[frozenset[str]]] = {}
     for prefix, group in groups:
+        shapes.setdefault(prefix, set()).add(frozenset(group))
+    for prefix, group in groups:
+        if len(shapes[prefix]) > 1:
+            for field in group.values():
+                field.doubts.append('a label is repeated, or a second rotation is cut short')
         if not prefix and set(group) == set('xyz') and {'r', 'q', 'rpy'} & set(latest):
             continue  # the position of a pose
         if form == 'axis_angle' and set(group) == {'axis', 'angle'}:

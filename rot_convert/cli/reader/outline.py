@@ -68,7 +68,7 @@ class _Outliner:
         self._stack = [(self.root, -1)]  # each open field, and the column of its label
         self._brackets: list[int] = []  # the height of the stack at each open bracket
         self._line = self._previous = ''  # what the line has held, and the kind of the last token
-        self._stray = ''
+        self._stray, self._one_line = '', '\n' not in text.strip()
         self._text, self._number, self._line_start = text, number, 0
         position = 0
         while position < len(text):
@@ -116,7 +116,9 @@ class _Outliner:
             here.doubts.append(f'{quoted(token[0])} is not a number')
         elif kind == 'junk':  # harmless in a prompt or a title, but not just before a number
             self._stray = token[0]
-        if token[0] in ('\n', ';', ']') and here.rows[-1]:
+        # In a table of several lines, a semicolon parts cells instead of rows.
+        parts_rows = token[0] == ';' and (self._brackets or self._one_line)
+        if (parts_rows or token[0] in ('\n', '[', ']')) and here.rows[-1]:
             here.rows.append([])
         if token[0] == '\n':
             self._line, self._stray, self._line_start = '', '', token.end()

@@ -147,6 +147,9 @@ def _require_same_sequence(text: str, sequence: str) -> None:
     stated = re.search(r"""\bsequence["']?[:=] ?["']?([a-z][a-z ]*)""", text)
     if stated and stated[1].strip() != parse_sequence(sequence).name:
         raise Failure(f'the input names its sequence; add --sequence {quoted(stated[1].strip())}')
+    for axes in re.findall(r'(?:\b|_|eul|euler)([xyz]{3})\b', text.lower()):
+        if axes not in ('xyz', parse_sequence(sequence).axes):  # xyz often names a position
+            raise Failure(f'the input names the axes {axes}; give them with --sequence')
 
 
 def _in_one_unit(numbers: list[Number], first: int, degrees: bool) -> tuple[list[float], bool]:

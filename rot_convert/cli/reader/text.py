@@ -112,7 +112,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
 def _label_ijk(text: str) -> str:
     """Rewrite a quaternion that is printed as a sum, as Eigen and MATLAB do."""
     number = r'-?\d{1,20}(?:\.\d{0,20})?(?:e[-+]?\d{1,3})?'
-    terms = rf'(?<![\w.+-])(?:([-+]) +)?({number})([ijk]?)' + rf' +([-+]) *({number})([ijk]?)' * 3
+    terms = rf'(?<![\w.+-])(?:([-+]) +)?({number})([ijk]?)' + rf' *([-+]) *({number})([ijk]?)' * 3
 
     def labelled(match: re.Match[str]) -> str:
         signs, values, units = (match.groups()[start::3] for start in range(3))
