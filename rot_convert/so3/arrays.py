@@ -18,6 +18,7 @@ Array = NDArray[np.float64]
 Shape = tuple[int, ...]
 
 BLOCK = 12288  # rows at a time: a formula's temporaries stay in the cache, and memory stays flat
+_ALLOWS_RAGGED = np.lib.NumpyVersion(np.__version__) < '1.24.0'  # with no more than a warning
 
 
 def as_array(value: ArrayLike, name: str, shape: Shape) -> NDArray[Any]:
@@ -42,7 +43,7 @@ def as_array(value: ArrayLike, name: str, shape: Shape) -> NDArray[Any]:
 
 
 def _from_nested(value: ArrayLike) -> NDArray[Any]:
-    if np.lib.NumpyVersion(np.__version__) < '1.24.0':  # these only warn about ragged rows
+    if _ALLOWS_RAGGED:
         np.asarray(value, dtype=np.complex128)
     return np.asarray(value)
 

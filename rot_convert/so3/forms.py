@@ -20,6 +20,14 @@ from .euler import parse_sequence
 from .validity import FAR_ERROR, SMALLEST_NORM
 
 _FLOAT64 = dtype(float64)
+_PLAIN = frozenset({float, int, float64})
+
+
+def _floats(values: Numbers) -> Numbers | None:
+    try:
+        return [*map(float, values)] if _PLAIN.issuperset(map(type, values)) else None
+    except OverflowError:
+        return None
 
 
 class Operand:
@@ -32,16 +40,21 @@ class Operand:
         self._pack_into = Struct(f'{math.prod(self.shape)}d').pack_into
 
     def plain(self, value: Any) -> Numbers | None:
-        """Return the components of one float64 value at once; None for anything else."""
+        """Return the components of one value of a common type at once; else None."""
         kind = type(value)
         if kind is ndarray:
             if value.shape == self.shape and value.dtype is _FLOAT64:
                 return value.tolist() if value.ndim == 1 else value.ravel().tolist()
-        elif (kind is list or kind is tuple) and (len(value),) == self.shape:
-            for item in value:
-                if type(item) is not float:
-                    return None
-            return value
+        elif kind is list or kind is tuple:
+            if (len(value),) == self.shape:
+                for item in value:
+                    if type(item) is not float:
+                        return _floats(value)
+                return value
+            if self.shape == (len(value), 3) and all(
+                type(r) is kind and len(r) == 3 for r in value
+            ):
+                return _floats([*value[0], *value[1], *value[2]])
         return None
 
     def pack(self, values: Numbers) -> Any:
@@ -162,9 +175,7 @@ class AxisAngle(Form):
     def plain(self, value: Any) -> Numbers | None:
         axis, angle = value
         floats = Operand.plain(self, axis)
-        if floats and isinstance(angle, float):
-            return floats[0], floats[1], floats[2], float(angle)
-        return None
+        return _floats([*floats, angle]) if floats else None
 
     def pack(self, values: Numbers) -> Any:
         return Operand.pack(self, values[:3]), float64(values[3])

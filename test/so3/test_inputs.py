@@ -85,6 +85,7 @@ def test_one_axis_broadcasts_against_many_angles():
         (['0', '0', '0', '1'], 'real numbers'),
         ([0, 0, 0, 1j], 'real numbers'),
         ([0, 0, None, 1], 'real numbers'),
+        ([0, 0, 0, 10**400], 'real numbers'),
         ([[0, 0, 0, 1], [0, 1]], 'equal length'),
     ],
 )

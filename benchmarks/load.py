@@ -1,0 +1,98 @@
+"""A bounded load on loopback: numbered Imu messages out, and their matrices counted back in."""
+
+import struct
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import psutil
+import report  # noqa: F401 (it makes `support` importable)
+from support.harness import RELIABLE, Peer, imu
+
+# isort: split
+from rclpy.serialization import serialize_message
+from rot_convert_msgs.msg import RotationMatrixStamped
+from scipy.spatial.transform import Rotation
+from sensor_msgs.msg import Imu
+
+_STAMP = struct.Struct('<iI')  # after the four bytes that name the encoding
+_RATE = np.array([0.6, -0.3, 0.9]) * 2 * np.pi / 5 / np.sqrt(1.26)  # a whole turn in five seconds
+
+
+class Load:
+    """A steadily turning IMU on each topic, so that every check has work to do."""
+
+    def __init__(
+        self, peer: Peer, topics: Sequence[str] = ('imu',), rate: int = 1000, norm: float = 1.0
+    ) -> None:
+        self.peer, self.step = peer, 10**9 // rate
+        poses = Rotation.from_rotvec(np.outer(np.arange(5 * rate) / rate, _RATE))
+        pairs = zip(poses.as_quat() * norm, poses.inv().apply([0, 0, 9.81]), strict=True)
+        self._messages = [serialize_message(imu(0, q, _RATE, up)) for q, up in pairs]
+        self._publishers = [peer.node.create_publisher(Imu, topic, RELIABLE) for topic in topics]
+        # No executor spins these. It would cost more than the node that is being measured.
+        self._listener = Peer()
+        self._subscriptions = [
+            self._listener.node.create_subscription(
+                RotationMatrixStamped, f'{peer.namespace}/{topic}/matrix', lambda _: None, RELIABLE
+            )
+            for topic in topics
+        ]
+        peer.wait(lambda: all(p.get_subscription_count() for p in self._publishers))
+        time.sleep(2.0)  # for the matches in the other direction
+        self.rounds = self.heard = self.reordered = 0
+        self._latest = [-1] * len(topics)
+
+    def __enter__(self) -> 'Load':
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._listener.__exit__()
+
+    @property
+    def lost(self) -> int:
+        return self.rounds * len(self._publishers) - self.heard
+
+    def send(self) -> None:
+        self.rounds += 1
+        data = self._messages[self.rounds % len(self._messages)]
+        data = data[:4] + _STAMP.pack(*divmod(self.rounds * self.step, 10**9)) + data[12:]
+        for publisher in self._publishers:
+            publisher.publish(data)
+
+    def collect(self) -> None:
+        for index, subscription in enumerate(self._subscriptions):
+            while taken := subscription.handle.take_message(RotationMatrixStamped, True):
+                seconds, nanoseconds = _STAMP.unpack_from(taken[0], 4)
+                stamp = seconds * 10**9 + nanoseconds
+                self.reordered += stamp <= self._latest[index]
+                self._latest[index] = stamp
+                self.heard += 1
+
+    def run(
+        self, rate: float, seconds: float, each_second: Callable[[], Any] = lambda: None
+    ) -> float:
+        """Send at a rate, collect what is still on its way, and return the rate reached."""
+        start, first, ticks = time.perf_counter(), self.rounds, 0
+        while (elapsed := time.perf_counter() - start) < seconds:
+            for _ in range(min(int(elapsed * rate) + 1 + first - self.rounds, 200)):
+                self.send()
+            self.collect()
+            if elapsed >= ticks:
+                ticks += 1
+                each_second()
+            due = start + (self.rounds - first) / rate
+            time.sleep(max(0.0, due - time.perf_counter()))
+        deadline = time.perf_counter() + 1.0
+        while self.lost and time.perf_counter() < deadline:
+            self.collect()
+        return (self.rounds - first) / seconds
+
+
+def cpu_seconds(process: Any) -> float:
+    return sum(psutil.Process(process.pid).cpu_times()[:2])
+
+
+def megabytes(process: Any) -> float:
+    return psutil.Process(process.pid).memory_info().rss / 1e6

@@ -1,0 +1,95 @@
+"""What the node costs, beside the node that a user would write."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from load import Load, Peer, cpu_seconds, megabytes
+from report import print_machine, print_table
+
+# isort: split
+from rot_convert_msgs.srv import FromEuler
+
+NODES = {'rot_convert': 'events', 'rot_convert, fallback': 'fallback', 'plain node': ''}
+ROUNDS, SECONDS = 3, 5
+
+
+@contextmanager
+def running(name: str) -> Iterator[tuple[Any, Load]]:
+    with Peer(NODES[name] or 'events') as peer:
+        if NODES[name]:
+            process = peer.start(inputs=['imu'])
+        else:
+            script = str(Path(__file__).with_name('plain_node.py'))
+            process = peer.run(
+                [sys.executable, script, '--ros-args', '-r', f'__ns:={peer.namespace}']
+            )
+        with Load(peer) as load:
+            load.run(1000, 1)
+            yield process, load
+
+
+def cost(name: str) -> float:
+    with running(name) as (process, load):
+        before, heard = cpu_seconds(process), load.heard
+        load.run(1000, SECONDS)
+        assert not load.lost
+        return (cpu_seconds(process) - before) / (load.heard - heard) * 1e6
+
+
+def latency(round_trip: Callable[[], None]) -> str:
+    times = []
+    for _ in range(2000):
+        time.sleep(0.001)
+        start = time.perf_counter()
+        round_trip()
+        times.append(time.perf_counter() - start)
+    return ' / '.join(f'{value * 1e3:.2f}' for value in np.percentile(times, [50, 99]))
+
+
+def highest_rate(load: Load) -> float:
+    """Return the last rate, in steps of a quarter, at which all is back a second after the end."""
+    best, rate = 0.0, 1000.0
+    while rate < 100_000 and load.run(rate, SECONDS) > 0.98 * rate and not load.lost:
+        best, rate = rate, rate * 1.25
+    return best
+
+
+def behaviour(name: str) -> list[str]:
+    with running(name) as (process, load):
+
+        def message() -> None:
+            load.send()
+            deadline = time.perf_counter() + 10
+            while load.lost and time.perf_counter() < deadline:
+                load.collect()
+
+        topic = latency(message)
+        service = NODES[name] and latency(lambda: load.peer.call(FromEuler, 'from_euler'))
+        before = cpu_seconds(process)
+        time.sleep(20)
+        idle, memory = (cpu_seconds(process) - before) / 20, megabytes(process)
+        return [topic, service, f'{highest_rate(load):.0f}', f'{idle:.1%}', f'{memory:.0f}']
+
+
+if __name__ == '__main__':
+    print_machine('rclpy')
+    costs = np.median([[cost(name) for name in NODES] for _ in range(ROUNDS)], axis=0)
+    headings = [
+        'node',
+        'CPU us per message',
+        'ratio',
+        'topic ms',
+        'service ms',
+        'highest Hz',
+        'idle',
+        'MB',
+    ]
+    rows = zip(NODES, costs, strict=True)
+    print_table(
+        headings, ([n, f'{c:.0f}', f'{c / costs[-1]:.2f}', *behaviour(n)] for n, c in rows)
+    )

@@ -1,0 +1,170 @@
+"""Long trials against the real node. Arguments choose among them; each stops by itself."""
+
+import random
+import signal
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+from load import Load, Peer, megabytes
+from report import print_machine, print_table
+
+# isort: split
+from rot_convert_msgs.srv import FromEuler
+
+Outcome = tuple[bool, str]
+FLOOD = """
+import sys, time
+from load import Load, Peer
+with Peer() as peer:
+    peer.namespace = sys.argv[1]
+    with Load(peer, [sys.argv[1] + '/imu']) as load:
+        print('flooding', flush=True)
+        end = time.monotonic() + float(sys.argv[2])
+        while time.monotonic() < end:
+            load.send()
+        print(load.rounds, flush=True)
+""".replace('    peer.namespace = sys.argv[1]\n', '')
+
+
+def flood(peer: Peer, seconds: float) -> Any:
+    """Start a publisher that sends as fast as it can."""
+    command = [sys.executable, '-c', FLOOD, peer.namespace, str(seconds)]
+    process = peer.run(command, cwd=Path(__file__).parent)
+    peer.wait(lambda: 'flooding' in process.log)
+    return process
+
+
+def steady(inputs: int, rate: int) -> Outcome:
+    topics, memory = [f'imu{n}' for n in range(inputs)], []
+    with Peer() as peer:
+        node = peer.start(inputs=topics)
+        with Load(peer, topics, rate) as load:
+            load.run(rate, 300, lambda: memory.append(megabytes(node)))
+        passed = not load.lost and not load.reordered and memory[-1] - memory[30] < 2
+        figures = f'{load.heard} converted, {load.lost} lost, {load.reordered} reordered'
+        return passed and max(
+            memory
+        ) < 100, f'{figures}; {memory[30]:.1f} MB at 30 s, {memory[-1]:.1f} MB at the end'
+
+
+def overload(executor: str) -> Outcome:
+    """Pausing the node for nine tenths of the time makes the flood ten times too much."""
+    with Peer(executor) as peer:
+        outputs = [
+            'matrix',
+            'axis_angle',
+            'quaternion',
+            'euler',
+            'rotation_vector',
+            'validity',
+            'pose',
+        ]
+        node = peer.start(inputs=['imu'], outputs=outputs)
+        client = peer.client(FromEuler, 'from_euler')
+        publisher, memory, waits = flood(peer, 60), [], [0.0]
+        answer, asked = client.call_async(FromEuler.Request()), time.monotonic()
+        heard, last, gap = None, asked, 0.0
+        while publisher.poll() is None:
+            node.send_signal(signal.SIGSTOP)
+            time.sleep(PAUSE)
+            node.send_signal(signal.SIGCONT)
+            until = time.monotonic() + 0.1 - PAUSE
+            while (now := time.monotonic()) < until:
+                peer.executor.spin_once(until - now)
+            if answer.done():
+                waits.append(now - asked)
+                answer, asked = client.call_async(FromEuler.Request()), now
+            if (status := peer.statuses.get(f'rot_convert: {peer.namespace}/imu')) is not heard:
+                heard, last = status, now
+            gap = max(gap, now - last)
+            memory.append(megabytes(node))
+        waits.append(time.monotonic() - asked)
+        peer.status('imu', lambda status: status.level == 3)
+        ratio = int(publisher.log.split()[-1]) / peer.status('imu')['received']
+        with Load(peer) as load:
+            load.run(1000, 8)
+        peer.next_status()
+        passed = max(memory) < 100 and max(*waits, gap) < 5 and not load.lost
+        return passed, (
+            f'{ratio:.0f} times too many; at most {max(memory):.0f} MB, {max(waits):.1f} s for a service '
+            f'and {gap:.1f} s between diagnostics; afterwards {load.lost} of {load.rounds} lost'
+        )
+
+
+PAUSE = 0.0
+
+
+def invalid_flood() -> Outcome:
+    with Peer() as peer:
+        node = peer.start(inputs=['imu'])
+        with Load(peer, norm=0.0) as load:
+            load.run(3000, 20)
+        status = peer.status('imu', lambda status: status['invalid'] == load.rounds)
+        lines = len(node.log.splitlines())
+        return lines < 6 and not load.heard, f'{status["invalid"]} refused, {lines} lines of log'
+
+
+def lost_peers() -> Outcome:
+    """A publisher that listens too is frozen, then killed, while another stream flows."""
+    with Peer() as peer:
+        node = peer.start(inputs=['imu', 'other'])
+        stranger = flood(peer, 60)
+        stranger.send_signal(signal.SIGSTOP)
+        peer.status('imu', lambda status: status.level == 3)
+        with Load(peer, ['imu', 'other']) as load:
+            load.run(1000, 25)
+            stranger.kill()
+            load.run(1000, 10)
+        answered = peer.call(FromEuler, 'from_euler').success
+        return (
+            answered and not load.lost,
+            f'{load.lost} of {2 * load.rounds} lost, {megabytes(node):.0f} MB',
+        )
+
+
+def signals() -> Outcome:
+    chance, slowest, unclean = random.Random(0), 0.0, 0
+    for attempt in range(60):
+        with Peer(chance.choice(['events', 'fallback'])) as peer:
+            publisher = None
+            node = peer.spawn(inputs=['imu'])
+            if attempt % 6 == 0:
+                publisher = flood(peer, 10)
+            time.sleep(chance.uniform(0.1, 1.2))
+            start = time.monotonic()
+            node.send_signal(chance.choice([signal.SIGINT, signal.SIGTERM]))
+            unclean += node.wait(20) != 0 or 'Traceback' in node.log
+            slowest = max(slowest, time.monotonic() - start)
+            if publisher:
+                publisher.kill()
+    return (
+        slowest < 2 and not unclean,
+        f'60 signals, {unclean} unclean ends, slowest {slowest:.2f} s',
+    )
+
+
+TRIALS = {
+    'one-input': lambda: steady(1, 1000),
+    'ten-inputs': lambda: steady(10, 100),
+    'overload': lambda: overload('events'),
+    'overload-fallback': lambda: overload('fallback'),
+    'invalid-flood': invalid_flood,
+    'lost-peers': lost_peers,
+    'signals': signals,
+}
+
+if __name__ == '__main__':
+    names, results = sys.argv[1:] or list(TRIALS), []
+    if set(names) - set(TRIALS):
+        sys.exit(f'choose among {", ".join(TRIALS)}')
+
+    def row(name: str) -> list[str]:
+        passed, figures = TRIALS[name]()
+        results.append(passed)
+        return [name, 'passed' if passed else 'FAILED', figures]
+
+    print_machine('rclpy')
+    print_table(['trial', 'result', 'figures'], map(row, names))
+    sys.exit(not all(results))
