@@ -35,9 +35,9 @@ class Load:
         self._listener = Peer()
         self._subscriptions = [
             self._listener.node.create_subscription(
-                RotationMatrixStamped, f'{peer.namespace}/{topic}/matrix', lambda _: None, RELIABLE
+                RotationMatrixStamped, f'{publisher.topic_name}/matrix', lambda _: None, RELIABLE
             )
-            for topic in topics
+            for publisher in self._publishers
         ]
         peer.wait(lambda: all(p.get_subscription_count() for p in self._publishers))
         time.sleep(2.0)  # for the matches in the other direction

@@ -1,5 +1,6 @@
 """Long trials against the real node. Arguments choose among them; each stops by itself."""
 
+import os
 import random
 import signal
 import sys
@@ -12,26 +13,18 @@ from report import print_machine, print_table
 
 # isort: split
 from rot_convert_msgs.srv import FromEuler
+from support.harness import STALE
+
+from rot_convert.ros.outputs import OUTPUTS
 
 Outcome = tuple[bool, str]
-FLOOD = """
-import sys, time
-from load import Load, Peer
-with Peer() as peer:
-    peer.namespace = sys.argv[1]
-    with Load(peer, [sys.argv[1] + '/imu']) as load:
-        print('flooding', flush=True)
-        end = time.monotonic() + float(sys.argv[2])
-        while time.monotonic() < end:
-            load.send()
-        print(load.rounds, flush=True)
-""".replace('    peer.namespace = sys.argv[1]\n', '')
+NICENESS = {'events': 3, 'fallback': 0}  # what makes a flood about ten times too much
 
 
 def flood(peer: Peer, seconds: float) -> Any:
     """Start a publisher that sends as fast as it can."""
-    command = [sys.executable, '-c', FLOOD, peer.namespace, str(seconds)]
-    process = peer.run(command, cwd=Path(__file__).parent)
+    script = str(Path(__file__).with_name('flood.py'))
+    process = peer.run([sys.executable, script, f'{peer.namespace}/imu', str(seconds)])
     peer.wait(lambda: 'flooding' in process.log)
     return process
 
@@ -50,29 +43,22 @@ def steady(inputs: int, rate: int) -> Outcome:
 
 
 def overload(executor: str) -> Outcome:
-    """Pausing the node for nine tenths of the time makes the flood ten times too much."""
+    """Flood a node that publishes every output, and whose main thread has part of a core."""
     with Peer(executor) as peer:
-        outputs = [
-            'matrix',
-            'axis_angle',
-            'quaternion',
-            'euler',
-            'rotation_vector',
-            'validity',
-            'pose',
-        ]
-        node = peer.start(inputs=['imu'], outputs=outputs)
+        node = peer.start(inputs=['imu'], outputs=list(OUTPUTS))
         client = peer.client(FromEuler, 'from_euler')
         publisher, memory, waits = flood(peer, 60), [], [0.0]
+        # Only the main thread yields to the publisher. DDS's threads receive at full speed.
+        core = {min(os.sched_getaffinity(0))}
+        for process in node, publisher:
+            os.sched_setaffinity(process.pid, core)
+        os.setpriority(os.PRIO_PROCESS, node.pid, NICENESS[executor])
         answer, asked = client.call_async(FromEuler.Request()), time.monotonic()
         heard, last, gap = None, asked, 0.0
         while publisher.poll() is None:
-            node.send_signal(signal.SIGSTOP)
-            time.sleep(PAUSE)
-            node.send_signal(signal.SIGCONT)
-            until = time.monotonic() + 0.1 - PAUSE
-            while (now := time.monotonic()) < until:
-                peer.executor.spin_once(until - now)
+            time.sleep(0.05)
+            peer.executor.spin_once(0.05)
+            now = time.monotonic()
             if answer.done():
                 waits.append(now - asked)
                 answer, asked = client.call_async(FromEuler.Request()), now
@@ -81,19 +67,15 @@ def overload(executor: str) -> Outcome:
             gap = max(gap, now - last)
             memory.append(megabytes(node))
         waits.append(time.monotonic() - asked)
-        peer.status('imu', lambda status: status.level == 3)
         ratio = int(publisher.log.split()[-1]) / peer.status('imu')['received']
+        peer.status('imu', lambda status: status.level == STALE)
         with Load(peer) as load:
             load.run(1000, 8)
-        peer.next_status()
-        passed = max(memory) < 100 and max(*waits, gap) < 5 and not load.lost
-        return passed, (
-            f'{ratio:.0f} times too many; at most {max(memory):.0f} MB, {max(waits):.1f} s for a service '
-            f'and {gap:.1f} s between diagnostics; afterwards {load.lost} of {load.rounds} lost'
+        return ratio >= 10 and max(memory) < 100 and max(*waits, gap) < 5 and not load.lost, (
+            f'{ratio:.0f} times what it converted; at most {max(memory):.0f} MB, '
+            f'{max(waits):.1f} s for a service and {gap:.1f} s between diagnostics; '
+            f'afterwards {load.lost} of {load.rounds} lost'
         )
-
-
-PAUSE = 0.0
 
 
 def invalid_flood() -> Outcome:
@@ -112,7 +94,7 @@ def lost_peers() -> Outcome:
         node = peer.start(inputs=['imu', 'other'])
         stranger = flood(peer, 60)
         stranger.send_signal(signal.SIGSTOP)
-        peer.status('imu', lambda status: status.level == 3)
+        peer.status('imu', lambda status: status.level == STALE)
         with Load(peer, ['imu', 'other']) as load:
             load.run(1000, 25)
             stranger.kill()

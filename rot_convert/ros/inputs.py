@@ -94,6 +94,9 @@ class Input:
             self._latched = all(map(is_latched, ours))
         if self._listener:
             self._listener.follow(ours)
+            if dropped := self._listener.take_dropped():
+                self._dropped += dropped
+                self._monitor.record(self._now(), _OVERLOADED)
 
     def report(self) -> tuple[Finding, dict[str, int | float | str]]:
         now = self._now()
@@ -116,7 +119,7 @@ class Input:
         try:
             self._reader = Reader(type_name)
             self._listener = Listener(
-                self._node, self._name, self._reader.message_class, self._convert
+                self._node, self._name, self._reader.message_class, self._convert, self._backlog
             )
         except UnreadableType as error:
             self._type_problem = str(error)
@@ -129,10 +132,6 @@ class Input:
 
     def _convert(self, data: bytes) -> None:
         monitor, reader, outputs, now = self._monitor, self._reader, self._outputs, self._now()
-        if self._backlog.must_drop():
-            monitor.record(now, _OVERLOADED)
-            self._dropped += 1
-            return
         try:
             stamp, frame_id, values, position, witnesses = reader.read(data)
         except Exception:  # struct, the middleware and the text codec each have their own

@@ -15,12 +15,13 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
+from .backlog import BUSY, DEPTH, DROP_AFTER, HANG_UP_AFTER, Backlog
+
 try:
     from rclpy.event_handler import SubscriptionEventCallbacks
 except ImportError:  # Humble
     from rclpy.qos_event import SubscriptionEventCallbacks
 
-DEPTH = 5000  # messages that may wait in a subscription
 MEMORY = 1.0  # seconds, at least, that a message is remembered for its copies
 LINGER = 3.0  # seconds that a subscription outlives its last publisher, to empty its queue
 
@@ -44,9 +45,15 @@ class Listener:
     """
 
     def __init__(
-        self, node: Node, topic: str, message_class: Any, deliver: Callable[[bytes], None]
+        self,
+        node: Node,
+        topic: str,
+        message_class: Any,
+        deliver: Callable[[bytes], None],
+        backlog: Backlog,
     ) -> None:
         self._node, self._topic, self._class, self._deliver = node, topic, message_class, deliver
+        self._backlog, self._recent, self._dropped = backlog, 0, 0
         self._lanes: dict[int, Any] = {}
         self._needed_at: dict[int, float] = {}
         self._heard: dict[int, list[int]] = {}  # hash of the content: count in each lane
@@ -54,9 +61,15 @@ class Listener:
         self._forgot_at = time.monotonic()
         self._open(_RELIABLE)
 
+    def take_dropped(self) -> int:
+        """Return how many messages were dropped since the last call."""
+        dropped, self._dropped = self._dropped, 0
+        return dropped
+
     def follow(self, publishers: Sequence[Any]) -> None:
         """Open and close lanes to suit these publishers. Call it a few times a second."""
-        now = time.monotonic()
+        now = self._needed_at[_RELIABLE] = time.monotonic()
+        self._recent = 0
         for publisher in publishers:
             if publisher.qos_profile.reliability == ReliabilityPolicy.BEST_EFFORT:
                 self._needed_at[_BEST_EFFORT] = now
@@ -100,6 +113,13 @@ class Listener:
         return [*self._heard.values(), *self._heard_before.values()]
 
     def _receive(self, lane: int, data: bytes) -> None:
+        self._recent += 1
+        delay = self._backlog.delay()
+        if delay > DROP_AFTER and self._recent > BUSY:
+            self._dropped += 1
+            if delay > HANG_UP_AFTER and self._lanes:
+                self.close()
+            return
         key = hash(data.rstrip(b'\0'))  # transports differ in how they pad the end
         counts = self._heard.get(key)
         if counts is None:
