@@ -71,7 +71,11 @@ class Load:
                 self.heard += 1
 
     def run(
-        self, rate: float, seconds: float, each_second: Callable[[], Any] = lambda: None
+        self,
+        rate: float,
+        seconds: float,
+        each_second: Callable[[], Any] = lambda: None,
+        grace: float = 5.0,
     ) -> float:
         """Send at a rate, collect what is still on its way, and return the rate reached."""
         start, first, ticks = time.perf_counter(), self.rounds, 0
@@ -84,7 +88,7 @@ class Load:
                 each_second()
             due = start + (self.rounds - first) / rate
             time.sleep(max(0.0, due - time.perf_counter()))
-        deadline = time.perf_counter() + 1.0
+        deadline = time.perf_counter() + grace  # Fast DDS may take 3 s to resend a message
         while self.lost and time.perf_counter() < deadline:
             self.collect()
         return (self.rounds - first) / seconds

@@ -1,5 +1,6 @@
 """What the node costs, beside the node that a user would write."""
 
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -52,9 +53,9 @@ def latency(round_trip: Callable[[], None]) -> str:
 
 
 def highest_rate(load: Load) -> float:
-    """Return the last rate, in steps of a quarter, at which all is back a second after the end."""
+    """Return the last rate, in steps of a quarter, at which all is back 0.25 s after the end."""
     best, rate = 0.0, 1000.0
-    while rate < 100_000 and load.run(rate, SECONDS) > 0.98 * rate and not load.lost:
+    while rate < 100_000 and load.run(rate, SECONDS, grace=0.25) > 0.98 * rate and not load.lost:
         best, rate = rate, rate * 1.25
     return best
 
@@ -66,6 +67,7 @@ def behaviour(name: str) -> list[str]:
             load.send()
             deadline = time.perf_counter() + 10
             while load.lost and time.perf_counter() < deadline:
+                os.sched_yield()
                 load.collect()
 
         topic = latency(message)

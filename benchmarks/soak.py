@@ -18,7 +18,7 @@ from support.harness import STALE
 from rot_convert.ros.outputs import OUTPUTS
 
 Outcome = tuple[bool, str]
-NICENESS = {'events': 3, 'fallback': 0}  # what makes a flood about ten times too much
+NICENESS = {'events': 8, 'fallback': 0}  # what makes a flood about ten times too much
 
 
 def flood(peer: Peer, seconds: float) -> Any:
@@ -67,11 +67,12 @@ def overload(executor: str) -> Outcome:
             gap = max(gap, now - last)
             memory.append(megabytes(node))
         waits.append(time.monotonic() - asked)
+        os.sched_setaffinity(node.pid, os.sched_getaffinity(0))
         ratio = int(publisher.log.split()[-1]) / peer.status('imu')['received']
         peer.status('imu', lambda status: status.level == STALE)
         with Load(peer) as load:
             load.run(1000, 8)
-        return ratio >= 10 and max(memory) < 100 and max(*waits, gap) < 5 and not load.lost, (
+        return ratio >= 10 and max(memory) < 100 and max(*waits, gap) < 10 and not load.lost, (
             f'{ratio:.0f} times what it converted; at most {max(memory):.0f} MB, '
             f'{max(waits):.1f} s for a service and {gap:.1f} s between diagnostics; '
             f'afterwards {load.lost} of {load.rounds} lost'

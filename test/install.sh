@@ -1,0 +1,55 @@
+#!/usr/bin/env bash
+# Install a wheel, the sdist and a git URL, each into a new environment outside the checkout.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+export ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST
+
+# expect STATUS WORDS COMMAND...
+expect() {
+  local status=0
+  timeout -k 5 900 "${@:3}" >output 2>&1 </dev/null || status=$?
+  if [[ $status != "$1" ]] || ! grep -qF -- "$2" output || grep -q Traceback output; then
+    cat output
+    echo "FAILED: expected status $1 and '$2' from: ${*:3}"
+    exit 1
+  fi
+}
+
+# A repository of the files as they are now, committed or not.
+mkdir source
+git -C "$root" ls-files -z --cached --others --exclude-standard |
+  tar -C "$root" --null --ignore-failed-read -T - -c | tar -x -C source
+git -C source init --quiet
+git -C source add --all
+git -C source -c user.name=test -c user.email=test@example.org commit --quiet --message test
+
+"${PYTHON:-python3}" -m venv builder
+builder/bin/pip install --quiet build
+builder/bin/python -m build --outdir dist source >output 2>&1 || { cat output; exit 1; }
+for file in launch/rot_convert.launch.py config/rot_convert.yaml interfaces/CMakeLists.txt \
+  interfaces/msg/Rotation.msg interfaces/srv/ConvertBatch.srv py.typed; do
+  expect 0 "rot_convert/$file" builder/bin/python -m zipfile --list dist/*-py3-none-any.whl
+done
+
+for url in "file://$work/"{"$(echo dist/*.whl)","$(echo dist/*.tar.gz)"} "git+file://$work/source"; do
+  "${PYTHON:-python3}" -m venv --clear env
+  env/bin/pip install --quiet "rot_convert @ $url"
+  expect 0 '0  0  -1' env/bin/rot_convert axis-angle 1 0 0 90deg
+  expect 2 'pip install ".[plot]"' env/bin/rot_convert euler 0 0 0 --plot turn.png
+  expect 2 'pip install ".[bags]"' env/bin/rot_convert check drive.bag
+  expect 2 'pip install ".[jazzy]"' env/bin/rot_convert demo
+  expect 2 'pip install ".[jazzy]"' env/bin/rot_convert_node
+  env/bin/pip install --quiet "rot_convert[jazzy] @ $url"
+  expect 2 'sudo apt install cmake g++ make' env PATH=/nowhere env/bin/rot_convert demo
+
+  # Interrupt the first build, then start twice at once.
+  expect 124 'this happens once' timeout -k 5 6 env/bin/rot_convert_node
+  timeout -k 5 900 env/bin/rot_convert demo >rival 2>&1 </dev/null &
+  expect 0 'The node has stopped' env/bin/rot_convert demo
+  wait $! || { cat rival; exit 1; }
+  [[ $(cat output rival | grep -c 'the interfaces are built') == 1 ]]
+  echo "passed: ${url##*/}"
+done
