@@ -40,9 +40,16 @@ class Load:
             for publisher in self._publishers
         ]
         peer.wait(lambda: all(p.get_subscription_count() for p in self._publishers))
-        time.sleep(2.0)  # for the matches in the other direction
         self.rounds = self.heard = self.reordered = 0
         self._latest = [-1] * len(topics)
+        # The matches in the other direction are made once a message has come back.
+        deadline = time.monotonic() + (20 if norm else 4)
+        while min(self._latest) < self.rounds * self.step and time.monotonic() < deadline:
+            if norm:
+                self.send()
+            time.sleep(0.2)
+            self.collect()
+        self.heard = self.rounds * len(topics)
 
     def __enter__(self) -> 'Load':
         return self

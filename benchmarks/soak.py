@@ -18,7 +18,7 @@ from support.harness import STALE
 from rot_convert.ros.outputs import OUTPUTS
 
 Outcome = tuple[bool, str]
-NICENESS = {'events': 8, 'fallback': 0}  # what makes a flood about ten times too much
+NICENESS = {'events': 10, 'fallback': 0}  # what makes a flood about ten times too much
 
 
 def flood(peer: Peer, seconds: float) -> Any:
