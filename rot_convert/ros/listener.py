@@ -15,7 +15,7 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
-from .backlog import BUSY, DEPTH, DROP_AFTER, HANG_UP_AFTER, Backlog
+from .backlog import BUSY, DEPTH, HANG_UP_AFTER, Backlog
 
 try:
     from rclpy.event_handler import SubscriptionEventCallbacks
@@ -115,7 +115,7 @@ class Listener:
     def _receive(self, lane: int, data: bytes) -> None:
         self._recent += 1
         delay = self._backlog.delay()
-        if delay > DROP_AFTER and self._recent > BUSY:
+        if delay and self._recent > BUSY:
             self._dropped += 1
             if delay > HANG_UP_AFTER and self._lanes:
                 self.close()

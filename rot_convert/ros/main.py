@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import os
 import signal
 import sys
+import threading
 from typing import Any
 
+from .backlog import Backlog
 from .interfaces import BuildError, ensure_interfaces
 
+GOODBYE = 1.3  # seconds after a signal at which the process ends, whatever DDS is waiting for
 _USAGE = """usage: rot_convert_node [--ros-args -p NAME:=VALUE ...]
 
 Converts and checks the rotations on the topics in the parameter `inputs`, and serves conversions.
@@ -39,17 +43,24 @@ def _run(argv: list[str]) -> int:
 
     from .node import RotConvert
 
+    backlog, deadline = Backlog(), threading.Timer(GOODBYE, os._exit, [0])
+    deadline.daemon = True
+
+    def end(*_: object) -> None:
+        if not backlog.abandoned:
+            backlog.abandoned = True
+            deadline.start()
+
     # From here on a signal only asks the loop to end, so that DDS can say goodbye to its peers.
-    signals: list[int] = []
     for number in signal.SIGINT, signal.SIGTERM:
-        signal.signal(number, lambda received, _: signals.append(received))
+        signal.signal(number, end)
     rclpy.init(args=argv, signal_handler_options=SignalHandlerOptions.NO)
     try:
         if stray := remove_ros_args(argv)[1:]:
             raise ValueError(f'unexpected argument {stray[0]!r}; see rot_convert_node --help')
-        node, executor = RotConvert(), _executor()
+        node, executor = RotConvert(backlog), _executor()
         executor.add_node(node)
-        while not signals:
+        while not backlog.abandoned:
             try:
                 # An untimed EventsExecutor.spin() burns a core and delivers nothing.
                 executor.spin_until_future_complete(Future(), 0.25)

@@ -17,10 +17,10 @@ GRAPH_PERIOD, DIAGNOSTICS_PERIOD = 0.2, 1.0  # seconds
 
 
 class RotConvert(Node):
-    def __init__(self) -> None:
+    def __init__(self, backlog: Backlog) -> None:
         super().__init__('rot_convert')
         parameters = declare(self, self._configure)
-        self._backlog = Backlog()
+        self._backlog = backlog
         self._diagnostics = Diagnostics(self)
         self._inputs = create_inputs(self, parameters, self._backlog)
         self._conversions = Services(self, parameters)
