@@ -32,8 +32,9 @@ demo: $(VENV)/ready
 run: $(VENV)/ready
 	@exec $(BIN)/rot_convert_node $(ARGS)
 
+# A sourced ROS brings pytest plugins that we do not use, and that a newer pytest refuses.
 test: $(VENV)/ready
-	ROT_CONVERT_REQUIRE_ROS=1 $(BIN)/python -m pytest $(ARGS)
+	ROT_CONVERT_REQUIRE_ROS=1 PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 $(BIN)/python -m pytest $(ARGS)
 
 lint: $(VENV)/tools
 	$(BIN)/ruff check .

@@ -1,9 +1,12 @@
 import os
+import sys
 from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+sys.path.insert(0, str(Path(__file__).parent))  # for `support`
 
 settings.register_profile('quick', max_examples=60, derandomize=True, deadline=None, database=None)
 settings.load_profile('quick')

@@ -34,7 +34,8 @@ for file in launch/rot_convert.launch.py config/rot_convert.yaml interfaces/CMak
   expect 0 "rot_convert/$file" builder/bin/python -m zipfile --list dist/*-py3-none-any.whl
 done
 
-for url in "file://$work/"{"$(echo dist/*.whl)","$(echo dist/*.tar.gz)"} "git+file://$work/source"; do
+wheel=$(echo "$work"/dist/*.whl) sdist=$(echo "$work"/dist/*.tar.gz)
+for url in "file://$wheel" "file://$sdist" "git+file://localhost$work/source"; do
   "${PYTHON:-python3}" -m venv --clear env
   env/bin/pip install --quiet "rot_convert @ $url"
   expect 0 '0  0  -1' env/bin/rot_convert axis-angle 1 0 0 90deg

@@ -1,12 +1,14 @@
 import random
 import shutil
 import sqlite3
+import struct
 from contextlib import closing
 
 import pytest
 
 pytest.importorskip('rosbags')
 
+from rosbags.rosbag2 import Writer
 from support.bags import CONTAINERS, Bag
 from support.examples import imu_samples
 from support.simulation import MISTAKES
@@ -183,3 +185,37 @@ def test_names_stay_text_in_the_report_and_the_plot(command, tmp_path):
     result = command('check', bag.path, '--plot', tmp_path / 'faults.svg')
     assert result.status == 1 and '\x1b' not in result.out and 'first at 86.42 s' in result.out
     assert '<!-- zero -->' in (tmp_path / 'faults.svg').read_text()
+
+
+def test_own_type_is_read_from_its_recorded_definition(command, tmp_path):
+    idl = 'module arm_msgs { module msg { struct Idl { geometry_msgs::msg::Quaternion q; }; }; };'
+    quaternion = 'module geometry_msgs { module msg { struct Quaternion { %s }; }; };'
+    parts = {
+        'arm_msgs/msg/Idl': idl,
+        'geometry_msgs/msg/Quaternion': quaternion % 'double x; double y; double z; double w;',
+    }
+    rule = '=' * 80
+    nested = f'\n{rule}\nMSG: geometry_msgs/Quaternion\n' + ''.join(
+        f'float64 {c}\n' for c in 'xyzw'
+    )
+    definitions = {
+        'Idl': ''.join(f'{rule}\nIDL: {name}\n{text}\n' for name, text in parts.items()),
+        'Msg': 'geometry_msgs/Quaternion q' + nested,
+        'Two': 'geometry_msgs/Quaternion a\ngeometry_msgs/Quaternion b' + nested,
+    }
+    with Writer(tmp_path / 'run', version=9) as writer:
+        for name, text in definitions.items():
+            kind = f'arm_msgs/msg/{name}'
+            connection = writer.add_connection(f'/{name}', kind, msgdef=text, rihs01='RIHS01_')
+            writer.write(connection, 1, b'\0\1\0\0' + struct.pack('<4d', *UNIT))
+    report = command('check', tmp_path / 'run', '--json').json
+    assert {name: entry['valid'] for name, entry in report['topics'].items()} == {
+        '/Idl': 1,
+        '/Msg': 1,
+    }
+    assert 'several quaternions (a, b)' in report['notes'][0]
+
+
+def test_progress_bar_on_a_terminal(command, tmp_path, monkeypatch):
+    monkeypatch.setattr('sys.stderr.isatty', lambda: True)
+    assert '%' in command('check', drive(tmp_path, 'mcap').path).err

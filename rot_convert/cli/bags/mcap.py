@@ -72,7 +72,7 @@ class _Walker:
             return
         type_name, definition = self._schemas.get(record.integer(2), ('', ''))
         topic, encoding, metadata = record.text(), record.text(), record.text()
-        if '/msg/' not in type_name:
+        if type_name.count('/') == 1:  # as ROS 1 writes it
             type_name = type_name.replace('/', '/msg/')
         channel = Channel(topic, type_name, encoding, definition, offers_latching(metadata))
         if self._scan.wants(channel):
