@@ -15,10 +15,10 @@ from rot_convert.cli.main import main
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path.read_text() for path in [ROOT / 'README.md', *ROOT.glob('docs/*.md')]}
 # A command that needs neither ROS nor a file, and what it prints.
-SESSIONS = [
-    session
+EXAMPLES = [
+    example
     for text in PAGES.values()
-    for session in re.findall(r'^\$ rot_convert (?!check)(.*)\n((?:(?![$`]).*\n)*)', text, re.M)
+    for example in re.findall(r'^\$ rot_convert (?!check)(.*)\n((?:(?![$`]).*\n)*)', text, re.M)
 ]
 
 
@@ -30,7 +30,7 @@ def test_python_examples(page):
     assert result.attempted and not result.failed
 
 
-@pytest.mark.parametrize(('command', 'output'), SESSIONS, ids=[command for command, _ in SESSIONS])
+@pytest.mark.parametrize(('command', 'output'), EXAMPLES, ids=[command for command, _ in EXAMPLES])
 def test_terminal_examples(capsys, command, output):
     main(shlex.split(command))
     assert ''.join(capsys.readouterr()) == output

@@ -84,7 +84,7 @@ At time 1700000000.25
         ECHO,
         ECHO * 2,
         TF2_ECHO * 2,
-        TF2_ECHO.replace(' (xyzw)', ''),
+        TF2_ECHO.replace(' (xyzw)', '').replace('- Rotation: in RPY', '            in RPY'),
     ],
 )
 def test_quaternion(text):

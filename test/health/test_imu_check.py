@@ -73,7 +73,7 @@ def test_mistake_in_simulated_motion_is_named_and_never_misnamed(mistake, motion
         assert set(monitor.faults) <= {verdict}, seed
         named += monitor.imu_check == verdict
     # Flat ground can hide a mistake: two readings may describe the same motion.
-    assert named >= (10 if motion == 'ground' else 19)
+    assert named >= (17 if motion == 'ground' else 19)
 
 
 @pytest.mark.parametrize('mistake', MISTAKES)

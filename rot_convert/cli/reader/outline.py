@@ -15,13 +15,14 @@ from ..terminal import Failure
 from .numbers import PATTERNS, Number, number_of
 
 _WORD = r'[^\W\d]\w*(?:(?:\.|::)[^\W\d]\w*)*'
-_UNIT = r'(?: ?[(\[](?P<unit>deg|rad)\w*[)\]])?'
+_UNIT = r'(?:[ ]?[(\[](?P<unit>deg|rad)\w*[)\]])?'
+# `scale` is MATLAB's common factor, and `debit` a spreadsheet's way to write a negative number.
 _TOKEN = re.compile(
     rf"""(?P<rule>^---\s*?$) | (?P<bullet>-(?=[ ])) | (?P<row_end>[\n;])
     | (?P<scale>1\.0e[-+]\d\d)[ ]\*[ ]*$ | (?P<transpose>\](?:\.?'(?!\s*[,}}])|\.T\b))
     | (?P<debit>\([\d.]+(?:,\d+)?\))
     | (?P<open>[(\[{{]) | (?P<close>[)\]}}]) | (?P<comment>[#%]|//) | (?P<gap>[^\S\n]+|[,"'|&<>:=])
-    | (?P<word>{_WORD}){_UNIT.replace(' ', '[ ]')}
+    | (?P<word>{_WORD}){_UNIT}
       (?: (?P<label>["']?[ ]?[:=]) | (?P<call>\() | (?=[\s,;)\]}}\["'|&<>]|$) )
     | (?P<junk>[^\s,;()\[\]{{}}]+)""",
     re.VERBOSE | re.MULTILINE,
