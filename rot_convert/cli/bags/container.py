@@ -8,7 +8,8 @@ import re
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, BinaryIO
+from pathlib import Path
+from typing import Any, BinaryIO, Protocol
 
 import lz4.frame
 
@@ -83,6 +84,27 @@ class Cursor:
         if not 0 <= count <= self.left:
             raise Truncated
         self.left -= count
+
+
+class Walker(Protocol):
+    """Reads the records of one format."""
+
+    @property
+    def closed(self) -> bool:
+        """Whether the records that end a whole file have come."""
+
+    def records(self, cursor: Cursor) -> Messages: ...
+
+
+def walk(path: Path, magic: bytes, walker: Walker, scan: Scan) -> Messages:
+    with path.open('rb') as file:
+        cursor = Cursor(file)
+        cursor.skip(len(magic))
+        for message in walker.records(cursor):
+            scan.progress(cursor.fraction)
+            yield message
+    if not walker.closed:
+        raise Truncated
 
 
 def decompress(method: bytes, data: bytes, size: int) -> bytes:

@@ -23,18 +23,14 @@ _OWN = {
 }
 
 
-class UnknownType(UnreadableType):
-    """A type whose definition cannot be had."""
-
-
 class Decoder:
     """Decodes one channel. Raises UnreadableType unless its type holds rotations."""
 
     def __init__(self, channel: Channel) -> None:
-        self._type = channel.type_name
+        self._type = _long_name(channel.type_name)
         self.transforms = short_name(self._type) in _TRANSFORMS
         if channel.encoding not in ('cdr', 'ros1'):
-            raise UnknownType(f'its encoding {channel.encoding} is not that of ROS')
+            raise UnreadableType(f'its encoding {channel.encoding} is not that of ROS')
         if channel.definition and not re.search(
             'Quaternion|rot_convert', channel.definition + self._type
         ):
@@ -46,7 +42,7 @@ class Decoder:
         except UnreadableType:
             raise
         except Exception:  # a damaged definition can fail in any way
-            raise UnknownType(f'the bag holds no usable definition of {self._type}') from None
+            raise UnreadableType(f'the bag holds no usable definition of {self._type}') from None
         ros1 = channel.encoding == 'ros1'
         self._decode = self._store.deserialize_ros1 if ros1 else self._store.deserialize_cdr
         self._may_be_packed = not ros1
@@ -64,11 +60,16 @@ class Decoder:
             yield ':' + '->'.join(frames), self.layout.read(transform)
 
     def _describe(self, type_name: str) -> Mapping[str, str]:
-        _, fields = self._store.fielddefs[type_name.replace('/', '/msg/')]
+        _, fields = self._store.fielddefs[_long_name(type_name)]
         return {
             name: short_name(str(detail)) if kind == Nodetype.NAME else 'other'
             for name, (kind, detail) in fields
         }
+
+
+def _long_name(type_name: str) -> str:
+    """Write ROS 1's 'package/Name' as rosbags does."""
+    return type_name.replace('/', '/msg/') if type_name.count('/') == 1 else type_name
 
 
 def _store(type_name: str, definition: str) -> Typestore:

@@ -31,8 +31,7 @@ class Stream(Monitor):
 
     @property
     def level(self) -> Level:
-        levels = [fault.first.level for fault in self.faults.values()]
-        return max(levels, key=lambda level: level.urgency, default=Level.OK)
+        return self.ranked_faults[0].first.level if self.faults else Level.OK
 
     @property
     def ranked_faults(self) -> list[Fault]:

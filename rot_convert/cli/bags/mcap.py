@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import zlib
-from contextlib import suppress
 from io import BytesIO
 from pathlib import Path
 
-from .container import Channel, Cursor, Messages, Scan, Truncated, decompress, offers_latching
+from .container import Channel, Cursor, Messages, Scan, decompress, offers_latching, walk
 
 MAGIC = b'\x89MCAP0\r\n'
 _FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK = range(2, 7)
@@ -15,15 +14,7 @@ _MESSAGE_HEAD = 22  # bytes: channel, sequence and two times
 
 
 def messages(path: Path, scan: Scan) -> Messages:
-    with path.open('rb') as file:
-        cursor = Cursor(file)
-        cursor.skip(len(MAGIC))
-        walker = _Walker(scan)
-        for message in walker.records(cursor):
-            scan.progress(cursor.fraction)
-            yield message
-    if not walker.closed:
-        raise Truncated
+    return walk(path, MAGIC, _Walker(scan), scan)
 
 
 class _Walker:
@@ -61,8 +52,7 @@ class _Walker:
         if whole and (len(content) != size or checksum not in (0, zlib.crc32(content))):
             self._scan.damaged('has a corrupt chunk, which was left out')
             return
-        with suppress(*() if whole else (Truncated,)):
-            yield from self.records(Cursor(BytesIO(content)))
+        yield from self.records(Cursor(BytesIO(content)))
 
     def _declare(self, op: int, record: Cursor) -> None:
         number = record.integer(2)
@@ -72,8 +62,6 @@ class _Walker:
             return
         type_name, definition = self._schemas.get(record.integer(2), ('', ''))
         topic, encoding, metadata = record.text(), record.text(), record.text()
-        if type_name.count('/') == 1:  # as ROS 1 writes it
-            type_name = type_name.replace('/', '/msg/')
         channel = Channel(topic, type_name, encoding, definition, offers_latching(metadata))
         if self._scan.wants(channel):
             self._channels[number] = channel

@@ -5,29 +5,25 @@ from __future__ import annotations
 from io import BytesIO
 from pathlib import Path
 
-from .container import Channel, Cursor, Messages, Scan, Truncated, decompress
+from .container import Channel, Cursor, Messages, Scan, decompress, walk
 
 MAGIC = b'#ROSBAG V2.0\n'
 _MESSAGE, _BAG_HEADER, _CHUNK, _CHUNK_INFO, _CONNECTION = (bytes([op]) for op in (2, 3, 5, 6, 7))
 
 
 def messages(path: Path, scan: Scan) -> Messages:
-    with path.open('rb') as file:
-        cursor = Cursor(file)
-        cursor.skip(len(MAGIC))
-        walker = _Walker(scan)
-        for message in walker.records(cursor):
-            scan.progress(cursor.fraction)
-            yield message
-    if walker.chunks_to_close:
-        raise Truncated
+    return walk(path, MAGIC, _Walker(scan), scan)
 
 
 class _Walker:
     def __init__(self, scan: Scan) -> None:
         self._scan = scan
         self._channels: dict[bytes, Channel] = {}
-        self.chunks_to_close = -1  # a whole bag ends with one record about each chunk
+        self._chunks_to_close = -1  # a whole bag ends with one record about each chunk
+
+    @property
+    def closed(self) -> bool:
+        return not self._chunks_to_close
 
     def records(self, cursor: Cursor) -> Messages:
         while cursor.left:
@@ -50,8 +46,8 @@ class _Walker:
             else:
                 cursor.skip(size)
                 if op == _BAG_HEADER and _integer(header[b'index_pos']):
-                    self.chunks_to_close = _integer(header[b'chunk_count'])
-                self.chunks_to_close -= op == _CHUNK_INFO
+                    self._chunks_to_close = _integer(header[b'chunk_count'])
+                self._chunks_to_close -= op == _CHUNK_INFO
 
     def _chunk(self, header: dict[bytes, bytes], data: bytes) -> Messages:
         size = _integer(header[b'size'])  # zero in a chunk that was never closed
@@ -66,7 +62,7 @@ class _Walker:
             for text in (header[b'topic'], details[b'type'], details[b'message_definition'])
         )
         latched = details.get(b'latching') == b'1'
-        channel = Channel(topic, type_name.replace('/', '/msg/'), 'ros1', definition, latched)
+        channel = Channel(topic, type_name, 'ros1', definition, latched)
         if self._scan.wants(channel):
             self._channels[header[b'conn']] = channel
 
