@@ -10,14 +10,18 @@ from ..ros.interfaces import BuildError, ensure_interfaces
 from .terminal import Failure
 
 
-def run(_: Namespace) -> int:
-    # The demo must neither reach a robot nor hear one.
+def isolate(domain: int) -> None:
+    """Keep this process and its children from reaching a robot, and from hearing one."""
     os.environ['ROS_AUTOMATIC_DISCOVERY_RANGE'] = 'LOCALHOST'
-    os.environ['ROS_DOMAIN_ID'] = str(61 + os.getpid() % 40)
+    os.environ['ROS_DOMAIN_ID'] = str(domain)
     for name in 'ROS_STATIC_PEERS', 'ROS_DISCOVERY_SERVER':
         os.environ.pop(name, None)
     if os.environ.get('ROS_DISTRO') == 'humble':
         os.environ['ROS_LOCALHOST_ONLY'] = '1'
+
+
+def run(_: Namespace) -> int:
+    isolate(61 + os.getpid() % 40)
     try:
         ensure_interfaces()
     except BuildError as error:

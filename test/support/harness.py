@@ -10,15 +10,10 @@ import tempfile
 import time
 from pathlib import Path
 
+from rot_convert.cli.demo import isolate
 from rot_convert.ros.interfaces import ensure_interfaces
 
-os.environ['ROS_AUTOMATIC_DISCOVERY_RANGE'] = 'LOCALHOST'
-os.environ.pop('ROS_STATIC_PEERS', None)
-if os.environ.get('ROS_DISTRO') == 'humble':
-    os.environ['ROS_LOCALHOST_ONLY'] = '1'
-os.environ['ROS_DOMAIN_ID'] = os.environ.setdefault(
-    'ROT_CONVERT_DOMAIN', str(20 + os.getpid() % 40)
-)
+isolate(int(os.environ.setdefault('ROT_CONVERT_DOMAIN', str(20 + os.getpid() % 40))))
 ensure_interfaces()
 
 import rclpy  # noqa: E402
