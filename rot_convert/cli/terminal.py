@@ -17,13 +17,12 @@ class Failure(Exception):
     """A wrong call or an unreadable input. The text names the cause; the exit status is 2."""
 
 
-def require_extra(extra: str, purpose: str, *modules: str) -> None:
-    for module in modules:
-        if find_spec(module) is None:
-            raise Failure(
-                f'{purpose} needs {module}, which is in the {extra} extra: '
-                f'pip install ".[{extra}]" in the rot_convert source folder'
-            )
+def require_extra(extra: str, purpose: str, module: str) -> None:
+    if find_spec(module) is None:
+        raise Failure(
+            f'{purpose} needs {module}, which is in the {extra} extra: '
+            f'pip install ".[{extra}]" in the rot_convert source folder'
+        )
 
 
 def printable(text: str) -> str:

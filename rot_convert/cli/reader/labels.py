@@ -53,7 +53,7 @@ def find(root: Field, form: str, degrees: bool) -> Found:
     """Return the one set of numbers that is meant, or raise Failure."""
     paths = list(root.walk())
     filled = [path for path in paths if path[-1].numbers]
-    groups = [group for path in paths for group in _groups(path, form)]
+    groups = [group for path in paths for group in _groups(path[-1], form)]
     groups = [group for group in groups if not _is_another_thing(group.name, form)]
     lists = [_listed(path, form) for path in filled]
     lists = [found for found in lists if not _is_another_thing(found.name, form)]
@@ -113,9 +113,8 @@ def _label(name: str) -> tuple[str, str]:
     return (match[1] or match[3] or '').rstrip('._'), (match[2] or match[4]).replace('_', '')
 
 
-def _groups(path: tuple[Field, ...], form: str) -> Iterator[Found]:
+def _groups(parent: Field, form: str) -> Iterator[Found]:
     """Yield each complete set of labelled components among a field's children."""
-    parent = path[-1]
     groups: list[tuple[str, dict[str, Field]]] = []
     latest: dict[str, dict[str, Field]] = {}
     for child in parent.children:
@@ -150,7 +149,7 @@ def _groups(path: tuple[Field, ...], form: str) -> Iterator[Found]:
 
 
 def _axis_and_angle(axis: Field, angle: Field) -> Iterator[Found]:
-    vector = next(_groups((axis,), 'rotation_vector'), Found('', axis.rows, (), [axis]))
+    vector = next(_groups(axis, 'rotation_vector'), Found('', axis.rows, (), [axis]))
     if (len(vector.numbers), len(angle.numbers)) == (3, 1):
         numbers = vector.numbers + _with_unit(angle.numbers, angle.name)
         yield Found('axis_angle', [numbers], (), [*vector.fields, angle])

@@ -6,8 +6,7 @@ import math
 import re
 from typing import NamedTuple
 
-_DECIMAL = r'(?:[0-9]+(?:{0}[0-9]*)?|{0}[0-9]+)(?:e[-+]?[0-9]+)?'
-_POINT = _DECIMAL.format(r'\.')
+_POINT = r'(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[-+]?[0-9]+)?'
 _COMMA = r'[0-9]+(?:,[0-9]+)?(?:e[-+]?[0-9]+)?(?!,[-+0-9])'
 _NUMBER = r"""
     (?P<sign>[-+]?)
