@@ -1,9 +1,11 @@
 """What is released stays. Additions pass; a removal or a change fails.
 
-parameters.yaml and messages.db3 were written by release 0.1.0, and are never rewritten.
+The constants here, parameters.yaml and messages.db3 are release 75be5a9's. 363ab1e.json and
+363ab1e.yaml were written by that release. None of them is ever rewritten.
 """
 
 import inspect
+import json
 import re
 import sqlite3
 from contextlib import closing
@@ -17,6 +19,7 @@ import rot_convert as rc
 from rot_convert.cli.arguments import parsers
 
 HERE = Path(__file__).parent
+SECOND = json.loads((HERE / '363ab1e.json').read_text())
 LIMITS = '*tolerance=0.001, *repair_limit=0.05'
 # A star marks an argument that is a keyword only.
 FUNCTIONS = {
@@ -113,15 +116,15 @@ def test_definition_is_as_released(name):
     assert ', '.join(filter(None, lines)) == RELEASED[name]
 
 
-@pytest.mark.parametrize('name', FUNCTIONS)
-def test_function_takes_what_it_took(name):
+@pytest.mark.parametrize(('name', 'arguments'), [*FUNCTIONS.items(), *SECOND['functions'].items()])
+def test_function_takes_what_it_took(name, arguments):
     now = {
         '*' * (p.kind == p.KEYWORD_ONLY)
         + p.name
         + f'={p.default!r}' * (p.default is not p.empty): p
         for p in inspect.signature(getattr(rc, name)).parameters.values()
     }
-    released = FUNCTIONS[name].split(', ')
+    released = arguments.split(', ')
     positional = [argument for argument in released if argument[0] != '*']
     assert name in rc.__all__ and set(released) <= set(now)
     assert [*now][: len(positional)] == positional
@@ -133,13 +136,32 @@ def test_constants():
     assert issubclass(rc.InvalidRotation, ValueError)
 
 
-@pytest.mark.parametrize('name', FLAGS)
-def test_command_has_its_flags(name):
+@pytest.mark.parametrize(('name', 'flags'), [*FLAGS.items(), *SECOND['flags'].items()])
+def test_command_has_its_flags(name, flags):
     actions = parsers()[1][name]._actions
     now = {
         flag + end for a in actions for flag in a.option_strings for end in ('', f'={a.default}')
     }
-    assert set(FLAGS[name].split()) <= now
+    assert set(flags.split()) <= now
+
+
+@pytest.mark.parametrize(('target', 'line'), SECOND['written'].items())
+def test_to_writes_what_it_wrote(command, target, line):
+    assert command('convert', '--to', target, SECOND['pose']).out == line
+
+
+@pytest.mark.parametrize(('output', 'headings'), SECOND['columns'].items())
+def test_export_has_its_columns(command, tmp_path, output, headings):
+    (table := tmp_path / 'log.csv').write_text(SECOND['table'])
+    assert command('export', table, '--outputs', output).out.split('\n')[0] == headings
+
+
+def test_keys_of_the_report(command, tmp_path):
+    (table := tmp_path / 'log.csv').write_text(SECOND['table'])
+    steps = 'quat_x_y_z_w+gyro_y_x_-z+accel_-x_-y_-z+gyro_degrees+accel_g'
+    report = command('check', table, '--json', '--correction', steps).json
+    assert set(SECOND['report_keys']) <= set(report)
+    assert set(SECOND['stream_keys']) <= set(report['topics']['log.csv'])
 
 
 def test_keys_of_the_calculator(command):
@@ -201,9 +223,10 @@ def test_node_has_its_parameters_topics_and_services():
     from rcl_interfaces.srv import GetParameters
     from rclpy.parameter import parameter_value_to_python
 
-    file = HERE / 'parameters.yaml'
-    defaults = yaml.safe_load(file.read_text())['/**']['ros__parameters']
-    for arguments in [], ['--params-file', str(file)]:
+    files = HERE / 'parameters.yaml', HERE / '363ab1e.yaml'
+    defaults = yaml.safe_load(files[0].read_text())['/**']['ros__parameters']
+    defaults |= yaml.safe_load(files[1].read_text())['/**']['ros__parameters']
+    for arguments in [], *(['--params-file', str(file)] for file in files):
         with Peer() as peer:
             peer.start(*arguments)
             values = peer.call(GetParameters, 'get_parameters', names=[*defaults]).values
