@@ -20,6 +20,7 @@
   <exec_depend>launch_ros</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-rich</exec_depend>
+  <exec_depend>python3-transforms3d</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
   <exec_depend>rcl_interfaces</exec_depend>
   <exec_depend>rclpy</exec_depend>
@@ -35,7 +36,6 @@
   <test_depend>python3-scipy</test_depend>
   <!-- For mpmath, which has no rosdep key of its own. -->
   <test_depend>python3-sympy</test_depend>
-  <test_depend>python3-transforms3d</test_depend>
   <test_depend>rosgraph_msgs</test_depend>
 
   <export>

@@ -73,13 +73,13 @@ setup(
         ('share/rot_convert/interfaces/msg', glob('interfaces/msg/*.msg')),
         ('share/rot_convert/interfaces/srv', glob('interfaces/srv/*.srv')),
     ],
-    install_requires=['numpy>=1.21', 'pyyaml', 'rich>=11'],
+    install_requires=['numpy>=1.21', 'pyyaml', 'rich>=11', 'transforms3d>=0.3.1'],
     extras_require={
         'jazzy': ros_wheels('jazzy', 'python-cmake-module', 'fastrtps-cmake-module'),
         'kilted': ros_wheels('kilted', 'ament-cmake-ros-core'),
         'bags': ['rosbags>=0.11', 'mcap>=1.1', 'lz4', 'backports.zstd; python_version < "3.14"'],
         'plot': ['matplotlib>=3.5'],
-        'test': ['pytest', 'pytest-xdist>=3.2', 'hypothesis', 'mpmath', 'scipy', 'transforms3d'],
+        'test': ['pytest', 'pytest-xdist>=3.2', 'hypothesis', 'mpmath', 'scipy'],
     },
     entry_points={
         'console_scripts': [

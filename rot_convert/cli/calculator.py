@@ -12,9 +12,9 @@ from typing import Any
 from ..failure import Failure
 from ..reader.interpretation import Options, Reading
 from ..reader.rotation import read_rotation
-from ..so3.backends import Floats
-from ..so3.euler import parse_sequence
-from ..so3.forms import XYZW
+from ..so3.arguments.forms import XYZW
+from ..so3.formulas.backends import Floats
+from ..so3.formulas.euler import parse_sequence
 from ..so3.summary import Summary, summarise
 from ..so3.systems import SYSTEMS, Pose
 from ..so3.validity import REPAIR_LIMIT, STATUS_NAMES, TOLERANCE, Validity
@@ -72,7 +72,7 @@ def run(arguments: Namespace) -> int:
         )
         print('', *lines, sep='\n')
     if arguments.plot and validity:
-        from .pictures.axes import draw_rotation
+        from .plots.axes import draw_rotation
 
         draw_rotation(summary, passive, arguments.plot)
     return 0 if validity else 1

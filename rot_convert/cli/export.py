@@ -15,7 +15,7 @@ from typing import TextIO
 from ..failure import Failure
 from ..health.names import Selection
 from ..recordings.conversion import OUTPUTS, Converter
-from ..so3.forms import forms_by_name
+from ..so3.arguments.forms import forms_by_name
 from ..so3.validity import quoted
 from .report import require_streams
 from .sources import open_source, progress_bar, settings_of

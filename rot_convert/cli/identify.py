@@ -12,19 +12,28 @@ from ..failure import Failure
 from ..reader.interpretation import Options
 from ..reader.numbers import Number
 from ..reader.rotation import read_numbers, read_rotation
-from ..so3.algebra import conjugate, product
-from ..so3.backends import Floats, Numbers
-from ..so3.engine import judge
-from ..so3.euler import SEQUENCE_NAMES
-from ..so3.forms import ACTIVE, VECTOR_RADIANS, WXYZ, XYZW, Euler, Form, euler_form, forms_by_name
-from ..so3.formulas import quaternion_to_axis_angle
+from ..so3.arguments.forms import (
+    ACTIVE,
+    VECTOR_RADIANS,
+    WXYZ,
+    XYZW,
+    Euler,
+    Form,
+    euler_form,
+    forms_by_name,
+)
+from ..so3.arguments.validation import validate
+from ..so3.formulas.algebra import conjugate, product
+from ..so3.formulas.backends import Floats, Numbers
+from ..so3.formulas.euler import SEQUENCE_NAMES
+from ..so3.formulas.rotations import quaternion_to_axis_angle
 from ..so3.systems import SYSTEMS, Pose
 from ..so3.validity import TOLERANCE
 from .pasted import text_of
 from .terminal import coloured
 
 _LOOSEST = 0.2  # the error that one decimal can leave in a matrix
-_MOST_SHOWN = 8
+_MAX_SHOWN = 8
 _TELLING_POSE = (
     'Try a pose that is turned about all three axes by different angles, such as roll 20, '
     'pitch -35 and yaw 110 degrees, and give every digit shown.'
@@ -53,7 +62,7 @@ def run(arguments: Namespace) -> int:
     typed = {repr(number.value): number for number in read_numbers(text, [4])}
     pose = [typed[repr(value)] for value in read_rotation(text, Options('quaternion')).values]
     numbers = read_numbers(text_of(arguments.numbers), [3, 4, 9])
-    validity = judge(XYZW, [number.value for number in pose], TOLERANCE, _LOOSEST)
+    validity = validate(XYZW, [number.value for number in pose], TOLERANCE, _LOOSEST)
     if not validity:
         raise Failure(f'--quaternion: {validity.message}')
     if validity.problem:
@@ -73,10 +82,10 @@ def run(arguments: Namespace) -> int:
         f'Several readings fit ({len(fitting)}), best first:' if several else 'One reading fits:'
     )
     print(coloured(verdict, several))
-    for fit in fitting[:_MOST_SHOWN]:
+    for fit in fitting[:_MAX_SHOWN]:
         print(*_lines(fit, numbers), sep='\n')
-    if len(fitting) > _MOST_SHOWN:
-        print(f'  and {len(fitting) - _MOST_SHOWN} more')
+    if len(fitting) > _MAX_SHOWN:
+        print(f'  and {len(fitting) - _MAX_SHOWN} more')
     if several:
         print('This pose cannot tell them apart.', _TELLING_POSE)
     return 0
@@ -170,7 +179,7 @@ def _measure(reading: Reading, numbers: list[Number]) -> tuple[Numbers, float] |
         return SYSTEMS[reading.system].to_ros(Pose(q)).quaternion
 
     values = [reading.signs[i] * _as_typed(numbers[i]) for i in order]
-    if not judge(form, values, TOLERANCE, _LOOSEST):
+    if not validate(form, values, TOLERANCE, _LOOSEST):
         return None
     steps, q, slack = _steps(numbers, reading.in_degrees), quaternion(values), 0.0
     for place, i in enumerate(order):

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from ..so3.backends import Floats, Numbers
-from ..so3.euler import parse_sequence
-from ..so3.forms import VECTOR_RADIANS, WXYZ, XYZW, euler_form
+from ..so3.arguments.forms import VECTOR_RADIANS, WXYZ, XYZW, euler_form
+from ..so3.formulas.backends import Floats, Numbers
+from ..so3.formulas.euler import parse_sequence
 from ..so3.summary import Summary
 from ..so3.systems import SYSTEMS, Pose
 from .terminal import table

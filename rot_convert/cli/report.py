@@ -13,7 +13,7 @@ from ..health.survey import Stream, Survey
 from .terminal import coloured, print_json, printable, table
 
 COLUMNS = 'received', 'rate_hz', 'repaired', 'invalid', 'jumps', 'imu_check'
-_MOST_NAMED = 3  # streams, in one phrase
+_MAX_NAMED = 3  # streams, in one phrase
 _WIDEST_NAME = 120
 
 Kind = Literal['bag', 'table', 'graph']
@@ -52,7 +52,7 @@ def present(survey: Survey, origin: Origin, kind: Kind, arguments: Namespace) ->
     require_streams(names, survey.selection.missing_from(names), origin, where)
     status = _report(survey, origin, arguments.json, arguments.all, kind)
     if arguments.plot:
-        from .pictures.timeline import draw_timelines
+        from .plots.timeline import draw_timelines
 
         draw_timelines(survey.streams, arguments.plot)
     return status
@@ -149,8 +149,8 @@ def _unchecked(streams: Mapping[str, Stream], origin: Origin) -> list[str]:
     if origin.left_out:
         where['anything'] = [*origin.left_out]
     return [
-        f'{check} on {", ".join(map(_shown, names[:_MOST_NAMED]))}'
-        + f' and {len(names) - _MOST_NAMED} more' * (len(names) > _MOST_NAMED)
+        f'{check} on {", ".join(map(_shown, names[:_MAX_NAMED]))}'
+        + f' and {len(names) - _MAX_NAMED} more' * (len(names) > _MAX_NAMED)
         for check, names in where.items()
     ]
 

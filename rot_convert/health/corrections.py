@@ -10,17 +10,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..so3.algebra import RADIANS_PER_DEGREE, conjugate, product
-from ..so3.arrays import Array
-from ..so3.backends import Floats, Numbers
+from ..so3.arguments.arrays import Array
+from ..so3.arguments.forms import XYZW
 from ..so3.covariance import rotate_covariance
-from ..so3.forms import XYZW
+from ..so3.formulas.algebra import RADIANS_PER_DEGREE, conjugate, product
+from ..so3.formulas.backends import Floats, Numbers
 from ..so3.frames import axes_change, frame_change
 from ..so3.validity import quoted
 
 GRAVITY = 9.80665
 FROM_NED = 'ned_to_enu', 'ned_frd_to_enu_flu'
-MOST_STEPS = 16
+MAX_STEPS = 16
 SPELLING = (
     'none, or steps joined by +: inverse, wxyz, yzwx, ned_to_enu, ned_frd_to_enu_flu, '
     'gyro_degrees, accel_g, or what the fields hold, as in quat_x_-y_-z_w, gyro_y_x_-z and '
@@ -97,7 +97,7 @@ def read_correction(name: str, value: object) -> str:
 @lru_cache(maxsize=256)
 def parse_correction(text: str) -> Correction:
     correction, steps = Correction(), text.split('+')
-    if len(steps) > MOST_STEPS:
+    if len(steps) > MAX_STEPS:
         raise ValueError(text)
     for step in steps:
         if step != 'none':

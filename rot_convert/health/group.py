@@ -5,7 +5,7 @@ from __future__ import annotations
 from .checks.base import Figures, Step
 from .findings import Finding, Level
 from .monitor import STREAM_LENGTH, Monitor
-from .names import MOST_STREAMS, is_static
+from .names import MAX_STREAMS, is_static
 from .sample import Sample
 from .settings import Settings
 from .transforms import TransformTree
@@ -14,7 +14,7 @@ FORGOTTEN = 60.0  # seconds of silence after which a transform has gone, as a ta
 _TOO_MANY = Finding(
     'too_many_streams',
     Level.WARN,
-    f'the transforms past the limit of {MOST_STREAMS} are not judged: look for ever new frames',
+    f'the transforms past the limit of {MAX_STREAMS} are not judged: look for ever new frames',
 )
 _TOTALS = 'received', 'valid', 'repaired', 'invalid', 'sign_flips', 'jumps'
 
@@ -71,7 +71,7 @@ class Group:
 
     def _open(self, now: float, link: tuple[str, str]) -> Monitor:
         monitor = Monitor(self.monitor.settings)
-        if len(self._links) < MOST_STREAMS:
+        if len(self._links) < MAX_STREAMS:
             self._links[link] = monitor
         else:
             self.monitor.faults.record(now, _TOO_MANY)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ..so3.algebra import canonical
-from ..so3.backends import Floats, Numbers
-from ..so3.forms import Quaternion
+from ..so3.arguments.forms import Quaternion
+from ..so3.formulas.algebra import canonical
+from ..so3.formulas.backends import Floats, Numbers
 from ..so3.validity import VALID, Validity
 from .checks.base import Step
 from .corrections import Correction

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 LONGEST_NAME = 1000  # characters of a topic, a type or a frame
-MOST_STREAMS = 5000
+MAX_STREAMS = 5000
 
 
 def stream_name(topic: str, link: tuple[str, str] | None) -> str:

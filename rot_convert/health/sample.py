@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import NamedTuple
 
-from ..so3.backends import Numbers
-from ..so3.forms import Form
+from ..so3.arguments.forms import Form
+from ..so3.formulas.backends import Numbers
 from ..so3.validity import Validity, refusal
 
 NO_ORIENTATION = refusal(

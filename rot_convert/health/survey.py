@@ -7,7 +7,7 @@ from .checks.base import Figures
 from .faults import Fault
 from .findings import Finding, Level
 from .monitor import CHECKS, STREAM_LENGTH, TIMELESS_CHECKS, Monitor
-from .names import MOST_STREAMS, Selection, is_static, stream_name
+from .names import MAX_STREAMS, Selection, is_static, stream_name
 from .pauses import Pauses
 from .sample import Sample, Source
 from .settings import Settings
@@ -134,8 +134,8 @@ class Survey:
     def _open(self, name: str, source: Source, now: float) -> Stream | None:
         if name != source.topic and not self.selection.has_stream(name):
             return None
-        if len(self.streams) >= MOST_STREAMS:
-            self.limits = [f'the streams past the limit of {MOST_STREAMS} were left out']
+        if len(self.streams) >= MAX_STREAMS:
+            self.limits = [f'the streams past the limit of {MAX_STREAMS} were left out']
             return None
         stream = self.streams[name] = Stream(self.settings, source, self._traced, self._timed, now)
         return stream

@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
-from ..so3.backends import Numbers
+from ..so3.formulas.backends import Numbers
 from .checks.base import Check, Step
 from .corrections import parse_correction
 from .faults import Faults
 from .mended import mended
 from .settings import Settings
 
-MOST_POINTS = 2000
+MAX_POINTS = 2000
 
 
 @dataclass
@@ -48,7 +48,7 @@ class TraceCheck(Check):
         if self._count % self._stride:
             self.points[-1].absorb(point)
         else:
-            if len(self.points) == MOST_POINTS:
+            if len(self.points) == MAX_POINTS:
                 self.points = list(map(Point.absorb, self.points[::2], self.points[1::2]))
                 self._stride *= 2
             self.points.append(point)

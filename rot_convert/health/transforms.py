@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 
 from .findings import Finding, Level
-from .names import MOST_STREAMS, is_static
+from .names import MAX_STREAMS, is_static
 
-MOST_PARENTS = 8  # that are remembered for a frame
+MAX_PARENTS = 8  # that are remembered for a frame
 RIVALRY = 5.0  # seconds in which a frame's return to an earlier parent shows two publishers
 
 
@@ -19,7 +19,7 @@ class TransformTree:
         self._claims: dict[tuple[str, str], dict[tuple[str, str], float]] = {}
 
     def conflict(self, now: float, topic: str, parent: str, child: str) -> Finding | None:
-        if len(self._claims) > MOST_STREAMS:
+        if len(self._claims) > MAX_STREAMS:
             self._claims.clear()
         claims = self._claims.setdefault((topic.rpartition('/')[0], child), {})
         claim = parent, topic
@@ -30,7 +30,7 @@ class TransformTree:
             if is_static(topic) or is_static(other[1]) or now - RIVALRY < before <= time
         ]
         claims[claim] = now
-        if len(claims) > MOST_PARENTS:
+        if len(claims) > MAX_PARENTS:
             del claims[next(iter(claims))]
         if not rivals:
             return None

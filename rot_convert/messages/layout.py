@@ -9,12 +9,12 @@ from typing import Any
 
 from ..health.names import LONGEST_NAME
 from ..health.sample import NO_ORIENTATION, Sample, Witnesses
-from ..so3.backends import Floats, Numbers
-from ..so3.forms import XYZW
+from ..so3.arguments.forms import XYZW
+from ..so3.formulas.backends import Floats, Numbers
 from ..so3.validity import refusal
+from .cdr import Codec, Describe, UnreadableType
 from .request import Request
-from .sites import PX4_TYPES, Site, find_sites, hints, requested_site, stamp_at
-from .wire import Codec, Describe, UnreadableType
+from .rotation_fields import PX4_TYPES, Site, find_sites, hints, requested_site, stamp_at
 
 Values = list[Any]
 

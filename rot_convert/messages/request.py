@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from ..so3.forms import Form, forms_by_name
+from ..so3.arguments.forms import Form, forms_by_name
 from ..so3.validity import quoted
 
 SPELLING = 'FIELD FORM [OPTION...], such as "q quaternion scalar_first" or "vector euler degrees"'

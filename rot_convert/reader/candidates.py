@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from ..failure import Failure
-from .facts import is_setting
+from .conventions import is_setting
 from .labels import (
     ANY_FORM,
     NEVER,
@@ -22,9 +22,9 @@ from .labels import (
     words_of,
 )
 from .numbers import Number
-from .outline import Field
+from .parse_tree import Field
 
-MOST_FIELDS = 3000
+MAX_FIELDS = 3000
 Path = tuple[Field, ...]
 MATRIX_LABELS = [[r + c for r in digits for c in digits] for digits in ('012', '123')]
 # The sets of labels that components may have, with the form that each implies, if one.
@@ -81,9 +81,9 @@ class Inventory:
 
 def take_inventory(root: Field) -> Inventory:
     inventory, found = Inventory(), [*_contents((root,))]
-    if len(found) > MOST_FIELDS:
+    if len(found) > MAX_FIELDS:
         raise Failure(
-            f'the input has more fields than the limit of {MOST_FIELDS}; give one rotation'
+            f'the input has more fields than the limit of {MAX_FIELDS}; give one rotation'
         )
     lists, beside = [each for each in found if len(each.numbers) > 2], defaultdict(list)
     for each in found:

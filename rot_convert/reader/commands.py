@@ -7,7 +7,7 @@ import re
 from ..failure import Failure
 from ..so3.validity import quoted
 from .numbers import PATTERNS
-from .outline import Field, outline
+from .parse_tree import Field, outline
 
 _NUMBERS = 'x', 'y', 'z', 'roll', 'pitch', 'yaw', 'qx', 'qy', 'qz', 'qw'
 _FRAMES = {'frame-id': 'frame_id', 'child-frame-id': 'child_frame_id'}

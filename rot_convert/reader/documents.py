@@ -11,9 +11,9 @@ import yaml
 
 from ..failure import Failure
 from .numbers import PATTERNS, number_of
-from .outline import DEEPEST, Field, outline
+from .parse_tree import DEEPEST, Field, outline
 
-MOST_NODES = 50_000  # an alias repeats its node, so a short text can hold very many
+MAX_NODES = 50_000  # an alias repeats its node, so a short text can hold very many
 
 
 class _NotADocument(Exception):
@@ -70,9 +70,9 @@ class _Builder:
 
     def _fill(self, field: Field, node: Any, depth: int) -> None:
         self._count += 1
-        if self._count > MOST_NODES or depth > DEEPEST:
+        if self._count > MAX_NODES or depth > DEEPEST:
             raise Failure(
-                f'the input holds more than the limit of {MOST_NODES} values, or of {DEEPEST} '
+                f'the input holds more than the limit of {MAX_NODES} values, or of {DEEPEST} '
                 'levels'
             )
         if isinstance(node, yaml.MappingNode):

@@ -9,13 +9,13 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..failure import Failure
-from ..so3.backends import Numbers
-from ..so3.euler import parse_sequence
-from ..so3.forms import Form, forms_by_name
+from ..so3.arguments.forms import Form, forms_by_name
+from ..so3.formulas.backends import Numbers
+from ..so3.formulas.euler import parse_sequence
 from ..so3.systems import SYSTEMS, System
 from ..so3.validity import quoted
 from .candidates import Found
-from .facts import Facts, facts_at
+from .conventions import Facts, facts_at
 from .labels import PER_METRE, RPY, label_of, words_of
 from .numbers import Number
 

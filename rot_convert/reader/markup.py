@@ -13,7 +13,7 @@ from ..failure import Failure
 from ..so3.validity import quoted
 from .documents import fold_matrix
 from .numbers import PATTERNS, Number
-from .outline import DEEPEST, Field, outline
+from .parse_tree import DEEPEST, Field, outline
 
 _ROTATIONS = {'rpy', 'quat', 'euler', 'axisangle', 'xyaxes', 'zaxis'}  # attributes
 _OF_MUJOCO = {'body', 'geom', 'site', 'camera', 'frame', 'inertial', 'mesh'}

@@ -10,7 +10,7 @@ from .constructors import CONSTRUCTORS
 from .labels import label_of
 from .numbers import PATTERNS
 
-_MOST_TITLE_LINES = 10
+_MAX_TITLE_LINES = 10
 _HEADING = r'(?i)(?!(?:pi|nan|inf)\b)[/_%]*[a-z][\w./ |]*(?:\[\d+\])* ?(?:[(\[][^()\[\]]*[)\]])?'
 _VALUE = r'(-?[\d.]+(?:e[-+]\d+)?) rad +\S+ deg'  # an angle of ours, in both units
 _REWRITES = [
@@ -69,7 +69,7 @@ def rewrite(text: str) -> str:
 def label_table(text: str, fewest_columns: int) -> str:
     """Rewrite a row of headings above rows of cells as `heading: cell` lines."""
     lines = [line for line in text.splitlines() if line.strip(' \t,;')]
-    for index, line in enumerate(lines[:-1][:_MOST_TITLE_LINES]):
+    for index, line in enumerate(lines[:-1][:_MAX_TITLE_LINES]):
         delimiter = next((mark for mark in '\t;,' if mark in line), '')
         headings = _cells(line.lstrip('#% '), delimiter)
         named = [heading for heading in headings if heading]

@@ -9,25 +9,25 @@ from contextlib import contextmanager, suppress
 from typing import TypeVar
 
 from ..failure import Failure
-from ..so3.algebra import conjugate, product
-from ..so3.backends import Floats, Numbers
-from ..so3.engine import judge
-from ..so3.formulas import quaternion_to_axis_angle
+from ..so3.arguments.validation import validate
+from ..so3.formulas.algebra import conjugate, product
+from ..so3.formulas.backends import Floats, Numbers
+from ..so3.formulas.rotations import quaternion_to_axis_angle
 from ..so3.systems import SYSTEMS
 from ..so3.validity import quoted
 from .candidates import Found, Inventory, take_inventory
-from .facts import Facts, facts_at
+from .conventions import Facts, facts_at
 from .interpretation import TITLES, Options, Reading, form_of, interpret, length_scale
 from .labels import label_of, words_of
 from .numbers import Number
-from .outline import Field, outline
+from .parse_tree import Field, outline
 from .printouts import label_table, rewrite
 from .text import tidy
 
 T = TypeVar('T')
 
 SAME = 0.02  # radians between two forms of one rotation, each printed with few digits
-_MOST_LISTED, _MOST_COMPARED = 12, 60
+_MAX_LISTED, _MAX_COMPARED = 12, 60
 _BARE = re.compile(r'[-+\d.eE\s;\[\]]*')
 _COMPONENTS = {
     'quaternion': 'x, y, z, w',
@@ -111,7 +111,7 @@ def _read(root: Field, options: Options) -> Reading:
         found = _picked(every, options.pick)
     if not found:
         raise Failure(_nothing_fits(root, inventory, options.form))
-    if len(found) > _MOST_COMPARED:
+    if len(found) > _MAX_COMPARED:
         raise Failure(_choose(found, every))
     if not options.pick:
         _require_all_known(inventory, found)
@@ -238,7 +238,7 @@ def _listing(found: Sequence[Found], every: list[Found]) -> str:
         for each in found
         if each in every
     ]
-    return ', '.join(entries[:_MOST_LISTED]) + ', ...' * (len(entries) > _MOST_LISTED) or 'none'
+    return ', '.join(entries[:_MAX_LISTED]) + ', ...' * (len(entries) > _MAX_LISTED) or 'none'
 
 
 def _require_all_known(inventory: Inventory, found: list[Found]) -> None:
@@ -290,7 +290,7 @@ def _choose(found: Sequence[Found], every: list[Found]) -> str:
 
 
 def _quaternion(reading: Reading) -> Numbers:
-    validity = judge(reading.form, reading.values, 0.0, 0.2)
+    validity = validate(reading.form, reading.values, 0.0, 0.2)
     return reading.form.to_quaternion(reading.values, validity.error, Floats) if validity else ()
 
 

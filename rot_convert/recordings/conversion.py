@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from ..health.corrections import parse_correction
 from ..health.settings import Settings
-from ..so3.arrays import Array
-from ..so3.engine import convert_rows, judge
-from ..so3.forms import XYZW, Euler, Form, Quaternion
+from ..so3.arguments.arrays import Array
+from ..so3.arguments.forms import XYZW, Euler, Form, Quaternion
+from ..so3.arguments.validation import convert_rows, validate
 from ..so3.series import make_continuous
 from ..so3.validity import INVALID, STATUS_NAMES, TOLERANCE, VALID
 from .rows import Rows, csv_line
@@ -114,7 +114,7 @@ class Converter:
             if row in rows.problems:
                 cells = [STATUS_NAMES[INVALID], rows.problems[row], '', '']
             else:
-                v = judge(rows.form, rows.rotation[row].tolist(), *self._limits)
+                v = validate(rows.form, rows.rotation[row].tolist(), *self._limits)
                 cells = [STATUS_NAMES[v.status], v.problem, repr(v.error), v.message]
             verdicts[row] = csv_line(cells[: 4 if detailed else 2])
         return verdicts

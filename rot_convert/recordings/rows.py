@@ -12,8 +12,8 @@ import numpy as np
 from ..failure import Failure
 from ..health.names import Selection, stream_name
 from ..health.sample import Sample, Source
-from ..so3.arrays import BLOCK, Array
-from ..so3.forms import XYZW, Form
+from ..so3.arguments.arrays import BLOCK, Array
+from ..so3.arguments.forms import XYZW, Form
 
 _NUMBER = re.compile(r'(?i)[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf)', re.ASCII)
 _NONE = (np.nan,) * 3

@@ -19,8 +19,8 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from ..health.findings import Finding, Level
 from .backlog import Backlog
-from .copies import BEST_EFFORT, LATCHED, RELIABLE, Copies, content
-from .overtaking import Overtaking
+from .deduplication import BEST_EFFORT, LATCHED, RELIABLE, Copies, content
+from .reorder_buffer import Overtaking
 from .spinning import Loop
 
 try:

@@ -6,7 +6,7 @@ import re
 from importlib import import_module
 from typing import Any
 
-from ..messages.wire import SEQUENCE, Field, UnreadableType
+from ..messages.cdr import SEQUENCE, Field, UnreadableType
 from ..so3.validity import quoted
 
 

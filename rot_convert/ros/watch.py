@@ -12,9 +12,9 @@ from rclpy.signals import SignalHandlerOptions
 from ..failure import Failure
 from ..health.sample import Source
 from ..health.survey import Survey
+from ..messages.cdr import Undecodable, UnreadableType
 from ..messages.layout import OVERLONG, Layout, NoRotation, find_layout_or_own, short_name
 from ..messages.request import Request
-from ..messages.wire import Undecodable, UnreadableType
 from ..so3.validity import quoted
 from .listener import Listener, is_latched
 from .spinning import GRAPH_PERIOD, Loop

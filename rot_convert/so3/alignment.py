@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
-from .arrays import Array
+from .arguments.arrays import Array
+from .arguments.forms import Operand
+from .arguments.inputs import Values
 from .conversions import quaternion_from_matrix
-from .forms import Operand
-from .inputs import Values
 from .operations import quaternion_between_vectors
 from .series import checked_weights
 from .validity import InvalidRotation, refusal
@@ -25,6 +25,9 @@ def align_vectors(
 
     It has the least sum of weight * |R u - v|^2, so a longer vector counts for more. Parallel
     vectors leave the turn about them open, and get the shortest rotation that fits.
+
+    Quaternions are x, y, z, w, or w, x, y, z with `scalar_first`. Raises InvalidRotation for
+    unusable values such as NaN, and ValueError for a wrong shape.
     """
     start, end = np.atleast_2d(_U.array(u), _V.array(v))
     weight = checked_weights(weights)[..., None]

@@ -7,15 +7,15 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from .algebra import cross, turned
-from .arrays import Array
-from .backends import Backend, Number, Numbers
-from .euler import EulerSequence, parse_sequence
-from .forms import Operand
-from .inputs import Values, as_array
-from .routines import Given
-from .shaped import operation
+from .arguments.arrays import Array
+from .arguments.forms import Operand
+from .arguments.inputs import Values, as_array
+from .dispatch import operation
+from .formulas.algebra import cross, turned
+from .formulas.backends import Backend, Number, Numbers
+from .formulas.euler import EulerSequence, parse_sequence
 from .validity import GIMBAL_LOCK_DISTANCE
+from .vectorised import Given
 
 
 class _Covariance(Operand):
@@ -33,7 +33,12 @@ _COVARIANCES = {shape: _Covariance('covariance', shape) for shape in ((3, 3), (6
 def rotate_covariance(
     rotation: Values, covariance: Values, *, scalar_first: bool = False, passive: bool = False
 ) -> Array:
-    """Return R C R^T for C (..., 3, 3), or for each block of (..., 6, 6); flat stays flat."""
+    """Return R C R^T for C (..., 3, 3), or for each block of (..., 6, 6); flat stays flat.
+
+    A rotation is a quaternion (..., 4) or a matrix (..., 3, 3). Quaternions are x, y, z, w, or w,
+    x, y, z with `scalar_first`. Matrices are active, or transposed with `passive`. Raises
+    InvalidRotation for unusable values such as NaN, and ValueError for a wrong shape.
+    """
     operand, array = _argument(covariance, 3, 6)
     return _rotation_of(operand)(scalar_first, passive)(rotation, array)
 
@@ -49,6 +54,11 @@ def euler_covariance(
     """Return the Euler angles' covariance (..., 3, 3), from that of turns about the fixed axes.
 
     A flat one stays flat. At gimbal lock, where the angles have no derivative, it is all NaN.
+
+    A rotation is a quaternion (..., 4) or a matrix (..., 3, 3). Quaternions are x, y, z, w, or w,
+    x, y, z with `scalar_first`. Matrices are active, or transposed with `passive`. The `sequence`
+    'rpy' is ROS's roll, pitch and yaw; others are named like 'intrinsic zyx'. Raises
+    InvalidRotation for unusable values such as NaN, and ValueError for a wrong shape.
     """
     operand, array = _argument(covariance, 3)
     return _euler_of(operand, parse_sequence(sequence))(scalar_first, passive)(rotation, array)

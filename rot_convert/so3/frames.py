@@ -10,15 +10,15 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from .algebra import conjugate, determinant, product, turned
-from .arrays import Array
-from .backends import Backend, Floats, Numbers
-from .forms import Form
-from .formulas import matrix_to_quaternion
-from .inputs import Values
-from .routines import Given
-from .shaped import operation
+from .arguments.arrays import Array
+from .arguments.forms import Form
+from .arguments.inputs import Values
+from .dispatch import operation
+from .formulas.algebra import conjugate, determinant, product, turned
+from .formulas.backends import Backend, Floats, Numbers
+from .formulas.rotations import matrix_to_quaternion
 from .validity import quoted
+from .vectorised import Given
 
 # The letters for ROS's x, y and z, and then for their opposites.
 _LETTERS = {'world': 'enuwsd', 'body': 'flubrd'}
@@ -66,7 +66,12 @@ def change_world_frame(
     scalar_first: bool = False,
     passive: bool = False,
 ) -> Array:
-    """Rewrite a quaternion or matrix for another world frame, such as 'enu', 'ned' or 'nwu'."""
+    """Rewrite a quaternion or matrix for another world frame, such as 'enu', 'ned' or 'nwu'.
+
+    A rotation is a quaternion (..., 4) or a matrix (..., 3, 3). Quaternions are x, y, z, w, or w,
+    x, y, z with `scalar_first`. Matrices are active, or transposed with `passive`. Raises
+    InvalidRotation for unusable values such as NaN, and ValueError for a wrong shape.
+    """
     return _change('world', source, target)(scalar_first, passive)(rotation)
 
 
@@ -78,7 +83,12 @@ def change_body_frame(
     scalar_first: bool = False,
     passive: bool = False,
 ) -> Array:
-    """Rewrite a quaternion or matrix for another body frame, such as 'flu', 'frd' or 'optical'."""
+    """Rewrite a quaternion or matrix for another body frame, such as 'flu', 'frd' or 'optical'.
+
+    A rotation is a quaternion (..., 4) or a matrix (..., 3, 3). Quaternions are x, y, z, w, or w,
+    x, y, z with `scalar_first`. Matrices are active, or transposed with `passive`. Raises
+    InvalidRotation for unusable values such as NaN, and ValueError for a wrong shape.
+    """
     return _change('body', source, target)(scalar_first, passive)(rotation)
 
 
@@ -90,7 +100,12 @@ def change_axes(
     scalar_first: bool = False,
     passive: bool = False,
 ) -> Array:
-    """Rewrite a rotation for other axes of both world and body, which may be left-handed."""
+    """Rewrite a rotation for other axes of both world and body, which may be left-handed.
+
+    A rotation is a quaternion (..., 4) or a matrix (..., 3, 3). Quaternions are x, y, z, w, or w,
+    x, y, z with `scalar_first`. Matrices are active, or transposed with `passive`. Raises
+    InvalidRotation for unusable values such as NaN, and ValueError for a wrong shape.
+    """
     return _change('both', source, target)(scalar_first, passive)(rotation)
 
 

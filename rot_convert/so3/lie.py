@@ -11,14 +11,15 @@ from functools import cache
 
 import numpy as np
 
-from .algebra import DEGREES_PER_RADIAN, RADIANS_PER_DEGREE, direction, transposed
-from .arrays import Array
-from .backends import Backend, Number, Numbers
-from .forms import ACTIVE, VECTOR, VECTOR_DEGREES, VECTOR_RADIANS, Form, Operand
-from .formulas import rodrigues
-from .inputs import Values
-from .routines import Given, Kernel, conversion, routine
+from .arguments.arrays import Array
+from .arguments.forms import ACTIVE, VECTOR, VECTOR_DEGREES, VECTOR_RADIANS, Form, Operand
+from .arguments.inputs import Values
+from .dispatch import conversion, vectorise
+from .formulas.algebra import DEGREES_PER_RADIAN, RADIANS_PER_DEGREE, direction, transposed
+from .formulas.backends import Backend, Number, Numbers
+from .formulas.rotations import rodrigues
 from .validity import REPAIR_LIMIT, TOLERANCE
+from .vectorised import Given, Kernel
 
 
 class _Skew(Form):
@@ -57,15 +58,23 @@ _SKEW, _JACOBIAN = _Skew(), Operand('Jacobian', (3, 3))
 
 
 def skew_from_vector(v: Values, *, degrees: bool = False, passive: bool = False) -> Array:
-    """Return K (..., 3, 3), always in radians, with K @ u == cross(v, u) for v (..., 3)."""
+    """Return K (..., 3, 3), always in radians, with K @ u == cross(v, u) for v (..., 3).
+
+    With `passive` the skew matrix is negated. Angles are in radians, or in degrees with `degrees`.
+    Raises InvalidRotation for unusable values such as NaN, and ValueError for a wrong shape.
+    """
     scale = (RADIANS_PER_DEGREE if degrees else 1.0) * (-1.0 if passive else 1.0)
-    return routine(_scaled(scale), _SKEW, VECTOR)(v)
+    return vectorise(_scaled(scale), _SKEW, VECTOR)(v)
 
 
 def vector_from_skew(skew: Values, *, degrees: bool = False, passive: bool = False) -> Array:
-    """Return the vector (..., 3) of a skew matrix (..., 3, 3)."""
+    """Return the vector (..., 3) of a skew matrix (..., 3, 3).
+
+    With `passive` the skew matrix is negated. Angles are in radians, or in degrees with `degrees`.
+    Raises InvalidRotation for unusable values such as NaN, and ValueError for a wrong shape.
+    """
     scale = (DEGREES_PER_RADIAN if degrees else 1.0) * (-1.0 if passive else 1.0)
-    return routine(_scaled(scale), VECTOR, _SKEW)(skew)
+    return vectorise(_scaled(scale), VECTOR, _SKEW)(skew)
 
 
 @cache
@@ -79,30 +88,49 @@ def _scaled(scale: float) -> Kernel:
 
 
 def generators(*, passive: bool = False) -> Array:
-    """Return the derivatives (3, 3, 3) at angle zero of the turns about x, y and z."""
+    """Return the derivatives (3, 3, 3) at angle zero of the turns about x, y and z.
+
+    With `passive` the skew matrix is negated.
+    """
     return skew_from_vector(np.eye(3), passive=passive)
 
 
 def exp(skew: Values) -> Array:
-    """Return the rotation matrix (..., 3, 3) that is the exponential of a skew matrix."""
+    """Return the rotation matrix (..., 3, 3) that is the exponential of a skew matrix.
+
+    Angles are in radians. Raises InvalidRotation for unusable values such as NaN, and ValueError
+    for a wrong shape.
+    """
     return conversion(_SKEW, ACTIVE)(skew)
 
 
 def log(
     matrix: Values, *, tolerance: float = TOLERANCE, repair_limit: float = REPAIR_LIMIT
 ) -> Array:
-    """Return the skew matrix (..., 3, 3), of angle at most pi, whose exponential is `matrix`."""
+    """Return the skew matrix (..., 3, 3), of angle at most pi, whose exponential is `matrix`.
+
+    Angles are in radians. Raises InvalidRotation past `tolerance` and `repair_limit`, ValueError
+    for a wrong shape.
+    """
     return conversion(ACTIVE, _SKEW)(matrix, tolerance, repair_limit)
 
 
 def left_jacobian(v: Values, *, degrees: bool = False) -> Array:
-    """Return J (..., 3, 3) with exp(v + d) = exp(J d) exp(v) for a small d, at v (..., 3)."""
-    return routine(_left, _JACOBIAN, VECTOR_DEGREES if degrees else VECTOR_RADIANS)(v)
+    """Return J (..., 3, 3) with exp(v + d) = exp(J d) exp(v) for a small d, at v (..., 3).
+
+    Angles are in radians, or in degrees with `degrees`. Raises InvalidRotation for unusable values
+    such as NaN, and ValueError for a wrong shape.
+    """
+    return vectorise(_left, _JACOBIAN, VECTOR_DEGREES if degrees else VECTOR_RADIANS)(v)
 
 
 def right_jacobian(v: Values, *, degrees: bool = False) -> Array:
-    """Return J (..., 3, 3) with exp(v + d) = exp(v) exp(J d) for a small d, at v (..., 3)."""
-    return routine(_right, _JACOBIAN, VECTOR_DEGREES if degrees else VECTOR_RADIANS)(v)
+    """Return J (..., 3, 3) with exp(v + d) = exp(v) exp(J d) for a small d, at v (..., 3).
+
+    Angles are in radians, or in degrees with `degrees`. Raises InvalidRotation for unusable values
+    such as NaN, and ValueError for a wrong shape.
+    """
+    return vectorise(_right, _JACOBIAN, VECTOR_DEGREES if degrees else VECTOR_RADIANS)(v)
 
 
 def _left(xp: Backend, _: Operand, v: Given) -> Numbers:

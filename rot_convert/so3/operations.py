@@ -1,8 +1,4 @@
-"""Operations on rotations.
-
-A rotation is a quaternion (..., 4) or a matrix (..., 3, 3), told apart by shape, and a result
-has the form of the first one given. Batches broadcast. Input is validated with the default limits.
-"""
+"""Operations on rotations. Batches broadcast, and a result has the form of the first rotation."""
 
 from __future__ import annotations
 
@@ -12,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from .algebra import DEGREES_PER_RADIAN, conjugate, cross, direction, product, turned
-from .arrays import Array, Shape
-from .backends import Backend, Number, Numbers
-from .forms import ACTIVE, VECTOR, WXYZ, XYZW, Form, Operand
-from .formulas import axis_angle_to_quaternion, quaternion_to_axis_angle
-from .inputs import Values
-from .routines import Given, conversion, routine
-from .shaped import operation
+from .arguments.arrays import Array, Shape
+from .arguments.forms import ACTIVE, VECTOR, WXYZ, XYZW, Form, Operand
+from .arguments.inputs import Values
+from .dispatch import conversion, operation, vectorise
+from .formulas.algebra import DEGREES_PER_RADIAN, conjugate, cross, direction, product, turned
+from .formulas.backends import Backend, Number, Numbers
+from .formulas.rotations import axis_angle_to_quaternion, quaternion_to_axis_angle
 from .validity import ROUNDING_ERROR, TOLERANCE, quoted
+from .vectorised import Given
 
 
 class _Direction(Operand):
@@ -42,6 +38,10 @@ def compose(a: Values, b: Values, *, scalar_first: bool = False, passive: bool =
     """Return b followed by a, about fixed axes: for active matrices, a @ b.
 
     So compose(world_from_body, body_from_sensor) is world_from_sensor.
+
+    A rotation is a quaternion (..., 4) or a matrix (..., 3, 3). Quaternions are x, y, z, w, or w,
+    x, y, z with `scalar_first`. Matrices are active, or transposed with `passive`. Raises
+    InvalidRotation for unusable values such as NaN, and ValueError for a wrong shape.
     """
     return _COMPOSE(scalar_first, passive)(a, b)
 
@@ -51,7 +51,12 @@ def _compose(xp: Backend, form: Form, a: Given, b: Given) -> Numbers:
 
 
 def invert(rotation: Values, *, scalar_first: bool = False, passive: bool = False) -> Array:
-    """Return the rotation that undoes this one."""
+    """Return the rotation that undoes this one.
+
+    A rotation is a quaternion (..., 4) or a matrix (..., 3, 3). Quaternions are x, y, z, w, or w,
+    x, y, z with `scalar_first`. Matrices are active, or transposed with `passive`. Raises
+    InvalidRotation for unusable values such as NaN, and ValueError for a wrong shape.
+    """
     return _INVERT(scalar_first, passive)(rotation)
 
 
@@ -62,7 +67,12 @@ def _invert(xp: Backend, form: Form, rotation: Given) -> Numbers:
 def rotate(
     rotation: Values, vector: Values, *, scalar_first: bool = False, passive: bool = False
 ) -> Array:
-    """Return the vector (..., 3) turned by the rotation: for an active matrix, R @ v."""
+    """Return the vector (..., 3) turned by the rotation: for an active matrix, R @ v.
+
+    A rotation is a quaternion (..., 4) or a matrix (..., 3, 3). Quaternions are x, y, z, w, or w,
+    x, y, z with `scalar_first`. Matrices are active, or transposed with `passive`. Raises
+    InvalidRotation for unusable values such as NaN, and ValueError for a wrong shape.
+    """
     return _ROTATE(scalar_first, passive)(rotation, vector)
 
 
@@ -78,7 +88,13 @@ def angle_between(
     scalar_first: bool = False,
     passive: bool = False,
 ) -> Array:
-    """Return the angle (...), in [0, pi], of the turn that takes a to b."""
+    """Return the angle (...), in [0, pi], of the turn that takes a to b.
+
+    A rotation is a quaternion (..., 4) or a matrix (..., 3, 3). Quaternions are x, y, z, w, or w,
+    x, y, z with `scalar_first`. Matrices are active, or transposed with `passive`. Angles are in
+    radians, or in degrees with `degrees`. Raises InvalidRotation for unusable values such as NaN,
+    and ValueError for a wrong shape.
+    """
     angle = _ANGLE_BETWEEN(scalar_first, passive)(a, b)
     if degrees:
         angle *= DEGREES_PER_RADIAN
@@ -96,6 +112,10 @@ def slerp(
     """Return the rotation that is a fraction (...) of the way along the shortest turn from a to b.
 
     A fraction outside [0, 1] carries the turn on.
+
+    A rotation is a quaternion (..., 4) or a matrix (..., 3, 3). Quaternions are x, y, z, w, or w,
+    x, y, z with `scalar_first`. Matrices are active, or transposed with `passive`. Raises
+    InvalidRotation for unusable values such as NaN, and ValueError for a wrong shape.
     """
     return _SLERP(scalar_first, passive)(a, b, fraction)
 
@@ -113,8 +133,11 @@ def quaternion_between_vectors(start: Values, end: Values, *, scalar_first: bool
     """Return the shortest rotation (..., 4) that points `start` (..., 3) along `end` (..., 3).
 
     Opposite vectors get a half turn about an axis perpendicular to them.
+
+    Quaternions are x, y, z, w, or w, x, y, z with `scalar_first`. Raises InvalidRotation for
+    unusable values such as NaN, and ValueError for a wrong shape.
     """
-    return routine(_between, WXYZ if scalar_first else XYZW, _START, _END)(start, end)
+    return vectorise(_between, WXYZ if scalar_first else XYZW, _START, _END)(start, end)
 
 
 def _between(xp: Backend, form: Form, start: Given, end: Given) -> Numbers:
@@ -138,12 +161,19 @@ def _between(xp: Backend, form: Form, start: Given, end: Given) -> Numbers:
 
 
 def nearest_rotation(matrix: Values) -> Array:
-    """Return the rotation nearest to any matrix (..., 3, 3) of positive determinant."""
+    """Return the rotation nearest to any matrix (..., 3, 3) of positive determinant.
+
+    Raises InvalidRotation for unusable values such as NaN, and ValueError for a wrong shape.
+    """
     return conversion(ACTIVE, ACTIVE)(matrix, TOLERANCE, math.inf)
 
 
 def random(shape: int | Shape = (), rng: Any = None, *, scalar_first: bool = False) -> Array:
-    """Return uniformly distributed quaternions (*shape, 4). `rng` is a Generator or a seed."""
+    """Return uniformly distributed quaternions (*shape, 4). `rng` is a Generator or a seed.
+
+    Quaternions are x, y, z, w, or w, x, y, z with `scalar_first`. Raises ValueError for a bad
+    `shape` or `rng`.
+    """
     sizes = tuple(shape) if isinstance(shape, tuple | list) else (shape,)
     if not all(isinstance(size, Integral) and size >= 0 for size in sizes):
         raise ValueError(f'shape must be a count or a tuple of counts, got {quoted(shape)}')

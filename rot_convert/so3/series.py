@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .algebra import DEGREES_PER_RADIAN, conjugate, product
-from .arrays import BLOCK, Array
-from .backends import Backend, Numbers
-from .forms import VECTOR, VECTOR_RADIANS, WXYZ, XYZW, Form, Operand
-from .inputs import Values, as_array
+from .arguments.arrays import BLOCK, Array
+from .arguments.forms import VECTOR, VECTOR_RADIANS, WXYZ, XYZW, Form, Operand
+from .arguments.inputs import Values, as_array
+from .dispatch import conversion, rotation_argument, vectorise
+from .formulas.algebra import DEGREES_PER_RADIAN, conjugate, product
+from .formulas.backends import Backend, Numbers
 from .operations import slerp_formula
-from .routines import Given, conversion, routine
-from .shaped import rotation_argument
 from .validity import InvalidRotation, quoted
+from .vectorised import Given
 
 _NUMBER = Operand('time', ())
 
@@ -32,6 +32,10 @@ def mean(
 
     It has the least sum of squared Frobenius distances to them, each times its weight (..., n).
     Where several rotations tie, as between two a half turn apart, it is one of those.
+
+    Quaternions are x, y, z, w, or w, x, y, z with `scalar_first`. Matrices are active, or
+    transposed with `passive`. Raises InvalidRotation for unusable values such as NaN, and
+    ValueError for a wrong shape.
     """
     form, array = rotation_argument(rotations, scalar_first, passive)
     weights, leading = checked_weights(weights), array.shape[: -len(form.shape)]
@@ -72,6 +76,9 @@ def make_continuous(quaternions: Values, *, scalar_first: bool = False) -> Array
     """Return unit quaternions (..., n, 4), each with the sign nearest the one before it.
 
     The first has w >= 0.
+
+    Quaternions are x, y, z, w, or w, x, y, z with `scalar_first`. Raises InvalidRotation for
+    unusable values such as NaN, and ValueError for a wrong shape.
     """
     form = WXYZ if scalar_first else XYZW
     result = conversion(form, form)(quaternions)
@@ -99,6 +106,10 @@ def resample(
     """Return the rotations at `new_times`, by slerp in a series of n with rising `times` (n,).
 
     A time outside the series raises ValueError.
+
+    A rotation is a quaternion (..., 4) or a matrix (..., 3, 3). Quaternions are x, y, z, w, or w,
+    x, y, z with `scalar_first`. Matrices are active, or transposed with `passive`. Raises
+    InvalidRotation for unusable values such as NaN, and ValueError for a wrong shape.
     """
     form, array, known = _timed(rotations, times, scalar_first, passive)
     new = as_array(new_times, 'new_times', ())
@@ -112,7 +123,7 @@ def resample(
     fraction = (new - known[before]) / np.diff(known)[before]
     unit = conversion(form, XYZW)(array)
     ends = unit.take(before, -2), unit.take(before + 1, -2)
-    result = routine(slerp_formula, XYZW, XYZW, XYZW, _NUMBER)(*ends, fraction)
+    result = vectorise(slerp_formula, XYZW, XYZW, XYZW, _NUMBER)(*ends, fraction)
     return result if form is XYZW else conversion(XYZW, form)(result)
 
 
@@ -128,12 +139,17 @@ def angular_velocity(
     """Return the steady rate (..., n - 1, 3) of the shortest turn in each interval of a series.
 
     It is in rad/s, in the 'body' or the 'world' frame.
+
+    A rotation is a quaternion (..., 4) or a matrix (..., 3, 3). Quaternions are x, y, z, w, or w,
+    x, y, z with `scalar_first`. Matrices are active, or transposed with `passive`. Angles are in
+    radians, or in degrees with `degrees`. Raises InvalidRotation for unusable values such as NaN,
+    and ValueError for a wrong shape.
     """
     if frame not in ('body', 'world'):
         raise ValueError(f"frame must be 'body' or 'world', got {quoted(frame)}")
     form, array, known = _timed(rotations, times, scalar_first, passive)
     unit = conversion(form, XYZW)(array)
-    rate = routine(_in_body if frame == 'body' else _in_world, VECTOR, XYZW, XYZW, _NUMBER)
+    rate = vectorise(_in_body if frame == 'body' else _in_world, VECTOR, XYZW, XYZW, _NUMBER)
     rates = rate(unit[..., :-1, :], unit[..., 1:, :], np.diff(known))
     return rates * DEGREES_PER_RADIAN if degrees else rates
 

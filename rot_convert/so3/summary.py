@@ -6,11 +6,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .algebra import DEGREES_PER_RADIAN
-from .backends import Floats
-from .engine import judge
-from .euler import parse_sequence
-from .forms import Form, forms_by_name
+from .arguments.forms import Form, forms_by_name
+from .arguments.validation import validate
+from .formulas.algebra import DEGREES_PER_RADIAN
+from .formulas.backends import Floats
+from .formulas.euler import parse_sequence
 from .validity import Validity
 
 
@@ -41,7 +41,7 @@ def summarise(
 ) -> tuple[Validity, Summary]:
     """Judge one rotation and, unless it is refused, write it in every form."""
     euler = parse_sequence(sequence)
-    validity = judge(source, values, tolerance, repair_limit)
+    validity = validate(source, values, tolerance, repair_limit)
     if not validity:
         return validity, Summary(sequence=euler.name)
     written = {

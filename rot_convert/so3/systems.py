@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .algebra import conjugate, determinant, product, transposed, turned
-from .backends import Numbers
-from .formulas import quaternion_to_matrix
+from .formulas.algebra import conjugate, determinant, product, transposed, turned
+from .formulas.backends import Numbers
+from .formulas.rotations import quaternion_to_matrix
 from .frames import axes_change, frame_change
 
 

@@ -7,7 +7,7 @@ from rot_convert.health.findings import Level
 from rot_convert.health.mended import Continuity
 from rot_convert.health.sample import NO_ORIENTATION, Sample, Witnesses
 from rot_convert.health.settings import Settings
-from rot_convert.so3.forms import XYZW
+from rot_convert.so3.arguments.forms import XYZW
 
 
 def yaw(angle, scale=1.0):

@@ -183,7 +183,7 @@ def test_overrides_while_running(peer):
 def test_bytes_are_the_middlewares_own():
     visualization = pytest.importorskip('visualization_msgs.msg')
     Marker, MarkerArray = visualization.Marker, visualization.MarkerArray
-    from rot_convert.messages.wire import Codec
+    from rot_convert.messages.cdr import Codec
     from rot_convert.ros.types import describe
 
     markers = [

@@ -4,8 +4,8 @@ import time
 
 import pytest
 
-from rot_convert.ros.copies import BEST_EFFORT, RELIABLE, Copies
-from rot_convert.ros.overtaking import PATIENCE, Overtaking
+from rot_convert.ros.deduplication import BEST_EFFORT, RELIABLE, Copies
+from rot_convert.ros.reorder_buffer import PATIENCE, Overtaking
 
 
 def heard(letters, depth=100):

@@ -7,7 +7,7 @@ from rot_convert.health.corrections import parse_correction
 from rot_convert.health.monitor import Monitor
 from rot_convert.health.sample import Sample, Witnesses
 from rot_convert.health.settings import Settings
-from rot_convert.so3.forms import XYZW
+from rot_convert.so3.arguments.forms import XYZW
 
 
 class Judged(Monitor):

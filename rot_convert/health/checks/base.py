@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 
-from ...so3.backends import Numbers
+from ...so3.formulas.backends import Numbers
 from ...so3.validity import Validity
 from ..faults import Faults
 from ..sample import Sample
 from ..settings import Settings
 
-MOST_THINGS = 1000  # markers on one topic that are remembered
+MAX_THINGS = 1000  # markers on one topic that are remembered
 Figures = dict[str, int | float | str]
 
 

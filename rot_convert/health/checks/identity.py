@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from ...so3.backends import Numbers
-from ...so3.forms import XYZW
+from ...so3.arguments.forms import XYZW
+from ...so3.formulas.backends import Numbers
 from ..findings import Finding, Level
 from .base import Check, Step
 

@@ -9,8 +9,8 @@ from __future__ import annotations
 import math
 from collections import deque
 
-from ...so3.algebra import RADIANS_PER_DEGREE
-from ...so3.backends import Numbers
+from ...so3.formulas.algebra import RADIANS_PER_DEGREE
+from ...so3.formulas.backends import Numbers
 from ..faults import Faults
 from ..findings import Finding, Level
 from ..imu.windows import LONGEST_GAP, turn_between

@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable
 
-from ...so3.algebra import RADIANS_PER_DEGREE
-from ...so3.forms import Quaternion
+from ...so3.arguments.forms import Quaternion
+from ...so3.formulas.algebra import RADIANS_PER_DEGREE
 from ..faults import Faults
 from ..findings import Finding, Level
 from ..sample import Sample
 from ..settings import Settings
-from .base import MOST_THINGS, Check, Figures, Step
+from .base import MAX_THINGS, Check, Figures, Step
 
 SHORTEST_STEP = 0.005  # seconds; over less, noise would pass for speed
 
@@ -27,7 +27,7 @@ class JumpCheck(Check):
         if not q or sample.place:
             return
         previous = self._previous.get(sample.identity)
-        if not previous and len(self._previous) >= MOST_THINGS:
+        if not previous and len(self._previous) >= MAX_THINGS:
             self._previous.clear()
         self._previous[sample.identity] = step
         if not previous:

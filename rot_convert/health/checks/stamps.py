@@ -8,7 +8,7 @@ from collections.abc import Hashable
 from ..faults import Faults
 from ..findings import Finding, Level
 from ..settings import Settings
-from .base import MOST_THINGS, Check, Step
+from .base import MAX_THINGS, Check, Step
 
 
 class StampCheck(Check):
@@ -32,7 +32,7 @@ class StampCheck(Check):
             step.dt = (stamp - usable) * 1e-9
         if stamp or sample.imu:
             self._stamped = True
-        if not last and len(stamps) >= MOST_THINGS:
+        if not last and len(stamps) >= MAX_THINGS:
             stamps.clear()
         stamps[sample.identity] = stamp, stamp if step.q else usable
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from ...so3.backends import Floats
-from ...so3.engine import judge
+from ...so3.arguments.validation import validate
+from ...so3.formulas.backends import Floats
 from ...so3.validity import INVALID, Validity
 from ..findings import Finding, Level
 from .base import Check, Figures, Step
@@ -28,7 +28,7 @@ class ValidityCheck(Check):
             self._valid += 1
         else:
             error = self._report(
-                step, judge(form, values, settings.tolerance, settings.repair_limit)
+                step, validate(form, values, settings.tolerance, settings.repair_limit)
             )
         step.error = error
         if self._max_error < error < math.inf:

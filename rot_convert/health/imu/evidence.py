@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections import deque
 
-from ...so3.arrays import Array
-from ...so3.backends import Numbers
+from ...so3.arguments.arrays import Array
+from ...so3.formulas.backends import Numbers
 from .windows import LAGS, Window, WindowCutter
 
 LEAST_TURN, LEAST_RATE = 0.02, 0.1  # less motion is no evidence, in rad and rad/s

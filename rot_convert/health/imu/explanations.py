@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...so3.arrays import Array
+from ...so3.arguments.arrays import Array
 from ...so3.conversions import matrix_from_quaternion
 from ..corrections import holdings, parse_correction
 from .fit import ARRANGEMENTS, DOWN, UP, GravityFit, GyroFit

@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...so3.algebra import RADIANS_PER_DEGREE
 from ...so3.alignment import align_vectors
-from ...so3.arrays import Array
+from ...so3.arguments.arrays import Array
 from ...so3.conversions import matrix_from_quaternion, rotation_vector_from_matrix
+from ...so3.formulas.algebra import RADIANS_PER_DEGREE
 from ...so3.operations import angle_between, rotate
 from .windows import LAGS, NO_LAG, Windows, directions, lengths, quantile
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...so3.algebra import DEGREES_PER_RADIAN
-from ...so3.arrays import Array
+from ...so3.arguments.arrays import Array
 from ...so3.conversions import matrix_from_euler, matrix_from_quaternion
+from ...so3.formulas.algebra import DEGREES_PER_RADIAN
 from ..corrections import Correction
 from .units import LEAST_TIME, is_steady
 from .windows import Windows, directions, lengths, quantile

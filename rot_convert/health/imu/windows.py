@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...so3.arrays import Array
-from ...so3.backends import Numbers
+from ...so3.arguments.arrays import Array
+from ...so3.formulas.backends import Numbers
 
 SHORTEST, LONGEST = 0.2, 1.0  # seconds
 LONGEST_GAP = 0.25  # seconds; the gyro cannot be integrated across a longer one

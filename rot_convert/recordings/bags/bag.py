@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from ...health.names import LONGEST_NAME, MOST_STREAMS, Selection
+from ...health.names import LONGEST_NAME, MAX_STREAMS, Selection
 from ...health.sample import Sample, Source
+from ...messages.cdr import ROS1, TooLarge, Undecodable, UnreadableType
 from ...messages.layout import OVERLONG, NoRotation, find_layout_or_own, short_name
 from ...messages.request import Request
-from ...messages.sites import is_promising
-from ...messages.wire import ROS1, TooLarge, Undecodable, UnreadableType
+from ...messages.rotation_fields import is_promising
 from ..rows import Rows, rows_of_bag
 from .container import LARGEST_CHUNK, ZSTD_MAGIC, Channel, unpack_message
 from .definitions import descriptions
@@ -133,8 +133,8 @@ class Bag:
             self._past_limit(
                 f"a topic's or a type's name is longer than the limit of {LONGEST_NAME}"
             )
-        elif len(self._decoders) >= 4 * MOST_STREAMS:
-            self._past_limit(f'there are more channels than the limit of {4 * MOST_STREAMS}')
+        elif len(self._decoders) >= 4 * MAX_STREAMS:
+            self._past_limit(f'there are more channels than the limit of {4 * MAX_STREAMS}')
         else:
             self._decoders[channel] = None
             if self._selection.has_topic(channel.topic):

@@ -18,7 +18,7 @@ else:
 
 LARGEST_CHUNK = 256 << 20  # bytes, unpacked; and of a message. rosbag2 writes chunks of 0.75 MiB
 LARGEST_DECLARATION = 4 << 20
-MOST_SHRINKING = 2000  # a file unpacks to at most one such chunk and this many times its size
+MAX_SHRINKING = 2000  # a file unpacks to at most one such chunk and this many times its size
 ZSTD_MAGIC = b'\x28\xb5\x2f\xfd'
 _DECOMPRESSORS: dict[bytes, Callable[[], Any]] = {
     b'bz2': bz2.BZ2Decompressor,
@@ -49,7 +49,7 @@ class Scan:
         file_size: int,
     ) -> None:
         self.wants, self.damaged, self.progress = wants, damaged, progress
-        self._allowance = self._unpackable = LARGEST_CHUNK + MOST_SHRINKING * file_size
+        self._allowance = self._unpackable = LARGEST_CHUNK + MAX_SHRINKING * file_size
 
     def too_large(self, what: str, limit: int) -> None:
         self.damaged(f'has {what} larger than the limit of {limit >> 20} MiB, which was left out')

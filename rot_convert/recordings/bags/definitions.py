@@ -10,8 +10,8 @@ from typing import Any
 from rosbags.interfaces import Nodetype
 from rosbags.typesys import Stores, get_types_from_idl, get_types_from_msg, get_typestore
 
+from ...messages.cdr import SEQUENCE, Describe, Field, TooLarge, UnreadableType
 from ...messages.layout import short_name
-from ...messages.wire import SEQUENCE, Describe, Field, TooLarge, UnreadableType
 from .container import Channel
 
 LONGEST_DEFINITION = 200_000  # characters, without comments

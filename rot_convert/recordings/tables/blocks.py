@@ -16,7 +16,7 @@ import numpy as np
 
 from ...failure import Failure
 from ...reader.text import encoding_of
-from ...so3.arrays import Array
+from ...so3.arguments.arrays import Array
 from ...so3.validity import quoted
 from .dialect import Dialect, find_dialect, is_comment
 

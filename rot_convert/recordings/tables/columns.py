@@ -13,8 +13,8 @@ from ...health.corrections import GRAVITY
 from ...messages.request import Request
 from ...reader.candidates import MATRIX_LABELS
 from ...reader.labels import NEVER, RPY, label_of, role_of, unit_in, words_of
-from ...so3.algebra import RADIANS_PER_DEGREE
-from ...so3.forms import ACTIVE, XYZW, Euler, Form, Quaternion, euler_form, forms_by_name
+from ...so3.arguments.forms import ACTIVE, XYZW, Euler, Form, Quaternion, euler_form, forms_by_name
+from ...so3.formulas.algebra import RADIANS_PER_DEGREE
 from ...so3.validity import quoted
 
 TUM = ['timestamp', 'tx', 'ty', 'tz', 'qx', 'qy', 'qz', 'qw']

@@ -13,7 +13,7 @@ from itertools import accumulate
 from ...failure import Failure
 from ...reader.text import tidy
 
-MOST_COLUMNS = 10_000
+MAX_COLUMNS = 10_000
 # A spreadsheet's errors, such as #N/A and #DIV/0!, are cells. ``` is a fence of Markdown's.
 is_comment = re.compile(r'\s*(#(?!N/A|NAME\?|[A-Z/0]+!|##+[,;\t])|%|//|```)').match
 _NUMBER = re.compile(r'(?i)[-+]?(?:(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?|nan|inf)', re.ASCII)
@@ -70,8 +70,8 @@ def find_dialect(lines: Sequence[str]) -> Dialect:
             'numbers'
         )
     width = Counter(map(len, rows.values())).most_common(1)[0][0]
-    if width > MOST_COLUMNS:
-        raise Failure(f'has {width} columns, more than the limit of {MOST_COLUMNS}')
+    if width > MAX_COLUMNS:
+        raise Failure(f'has {width} columns, more than the limit of {MAX_COLUMNS}')
     full = [cells for cells in rows.values() if len(cells) == width]
     marks = Counter(
         m for cells in full for c in cells if _NUMBER.fullmatch(c) for m in '.,' if m in c

@@ -12,14 +12,14 @@ import numpy as np
 from ...failure import Failure
 from ...health.names import Selection
 from ...health.sample import NO_ORIENTATION, Sample, Source, Witnesses
-from ...so3.arrays import Array
-from ...so3.forms import Euler, Form, Quaternion
+from ...so3.arguments.arrays import Array
+from ...so3.arguments.forms import Euler, Form, Quaternion
 from ..rows import Rows, csv_line
 from .blocks import Block, TableFile
 from .clock import NANOSECONDS, Clock, find_clock, seconds_of
 from .columns import KITTI, TUM, Choices, Columns, Vector, find_columns, span
 
-_MOST_REPORTED = 5  # lines that cannot be read
+_MAX_REPORTED = 5  # lines that cannot be read
 
 
 class Table:
@@ -158,7 +158,7 @@ class Table:
 
     def _report(self, why: str) -> None:
         self._broken_count += 1
-        if len(self._broken) < _MOST_REPORTED:
+        if len(self._broken) < _MAX_REPORTED:
             self._broken.append(why)
 
     def _without_headings(self, choices: Choices) -> tuple[list[str], str]:

@@ -16,10 +16,10 @@ from ...health.group import Group
 from ...health.names import LONGEST_NAME
 from ...health.sample import Sample
 from ...health.transforms import TransformTree
+from ...messages.cdr import Undecodable, UnreadableType
+from ...messages.correcting import Mender
 from ...messages.layout import OVERLONG, Layout, Values, find_layout, short_name
-from ...messages.mending import Mender
 from ...messages.request import parse_request
-from ...messages.wire import Undecodable, UnreadableType
 from ...so3.validity import quoted
 from ..listener import DEPTH, OVERLOADED, Listener, is_latched
 from ..spinning import Loop

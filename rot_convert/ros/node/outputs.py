@@ -17,9 +17,9 @@ from rot_convert_msgs.msg import AxisAngleStamped, RotationMatrixStamped, Validi
 from ...health.checks.base import Step
 from ...health.corrections import parse_correction
 from ...health.mended import Continuity, mended, validity_of
-from ...messages.wire import LITTLE_ENDIAN_CDR
-from ...so3.backends import Floats
-from ...so3.forms import forms_by_name
+from ...messages.cdr import LITTLE_ENDIAN_CDR
+from ...so3.arguments.forms import forms_by_name
+from ...so3.formulas.backends import Floats
 from ..listener import DEPTH
 
 if TYPE_CHECKING:

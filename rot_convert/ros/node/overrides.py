@@ -14,7 +14,7 @@ from ...so3.validity import quoted
 from .entries import read_entries, require_no_loop
 from .parameters import PER_INPUT, Parameters, declare, read_parameter
 
-MOST_LOGGED = 20  # of the parameters that are not ours; a shared file may hold hundreds
+MAX_LOGGED = 20  # of the parameters that are not ours; a shared file may hold hundreds
 
 
 class Configuration:
@@ -34,7 +34,7 @@ class Configuration:
             value = node.declare_parameter(name, descriptor=about).value
             self._own[name] = read_parameter(self._names[name], name, value)
         self._require_no_loop()
-        for name in [name for name in given if not node.has_parameter(name)][:MOST_LOGGED]:
+        for name in [name for name in given if not node.has_parameter(name)][:MAX_LOGGED]:
             node.get_logger().warning(f'{self._unknown(name)}, so it is ignored')
         node.add_on_set_parameters_callback(self._on_set)
 

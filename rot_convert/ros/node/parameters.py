@@ -15,7 +15,7 @@ from rclpy.node import Node
 from ...health.corrections import SPELLING, read_correction
 from ...health.settings import NUMBERS, Settings, read_number
 from ...messages.request import parse_request
-from ...so3.euler import parse_sequence
+from ...so3.formulas.euler import parse_sequence
 from ...so3.validity import quoted
 from .entries import DEFAULT_INPUTS
 from .outputs import OUTPUTS

@@ -15,8 +15,8 @@ from rot_convert_msgs import msg, srv
 
 from ...health.findings import Finding, Level
 from ...health.settings import Settings
-from ...so3.engine import convert_rows, judge
-from ...so3.forms import Form, forms_by_name
+from ...so3.arguments.forms import Form, forms_by_name
+from ...so3.arguments.validation import convert_rows, validate
 from ...so3.summary import Summary, summarise
 from ...so3.validity import INVALID, REPAIRED, quoted, refusal
 
@@ -93,7 +93,7 @@ class Services:
                 response.message = (
                     f'{np.sum(statuses == INVALID)} refused and {np.sum(statuses == REPAIRED)} '
                     f'repaired of {len(table)}; at index {row}: '
-                    + judge(source, table[row].tolist(), *limits).message
+                    + validate(source, table[row].tolist(), *limits).message
                 )
         self._count(response.success, 'bad_request')
         return response

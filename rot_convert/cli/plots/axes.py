@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...so3.arrays import Array
+from ...so3.arguments.arrays import Array
 from ...so3.conversions import matrix_from_axis_angle, matrix_from_quaternion
 from ...so3.summary import Summary
 from .saving import AXIS_COLOURS, save

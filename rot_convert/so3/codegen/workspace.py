@@ -14,10 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Array, Shape
+from ..arguments.arrays import Array, Shape
 
 _LINE = 8  # floats in a cache line
-_MOST_LAYOUTS = 64
+_MAX_LAYOUTS = 64
 
 
 class Workspace:
@@ -40,7 +40,7 @@ class Workspace:
             if len(self._memory) < count * stride:
                 memory = np.empty(count * stride + _LINE)
                 self._memory, self._layouts = memory[-memory.ctypes.data // 8 % _LINE :], {}
-            if len(self._layouts) == _MOST_LAYOUTS:
+            if len(self._layouts) == _MAX_LAYOUTS:
                 self._layouts = {}
             columns = self._memory[: count * stride].reshape(count, stride)[:, :rows]
             batches = [

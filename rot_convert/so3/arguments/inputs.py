@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..validity import REPAIR_LIMIT, quoted
 from .arrays import Shape
-from .validity import REPAIR_LIMIT, quoted
 
 # Numbers in any nesting, or objects that name them: messages, and SciPy's Rotation.
 Values = Any

@@ -7,11 +7,11 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..failure import Failure
-from ..so3.euler import parse_sequence
+from ..so3.formulas.euler import parse_sequence
 from ..so3.systems import SYSTEMS
 from ..so3.validity import quoted
 from .labels import ANY_FORM, PER_METRE, POSE, RPY, UNITS, form_named, label_of, word_set, words_of
-from .outline import Field
+from .parse_tree import Field
 
 # word: (what it is about, what it says)
 _MEANINGS: dict[str, tuple[str, Any]] = {

@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .arrays import FLOAT64, ZERO, Shape
-from .backends import Columns, Floats
+from ..arguments.arrays import FLOAT64, ZERO, Shape
+from ..formulas.backends import Columns, Floats
 from .tracing import Symbol, Trace
 
 _ON_FLOATS = {

@@ -10,10 +10,8 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from .arrays import Array, Batch, Results, Shape
-from .backends import Columns, Floats, Numbers
-from .forms import Form, Operand
-from .validity import (
+from ..formulas.backends import Columns, Floats, Numbers
+from ..validity import (
     INVALID,
     REPAIR_LIMIT,
     REPAIRED,
@@ -25,9 +23,11 @@ from .validity import (
     require_limits,
     status_of,
 )
+from .arrays import Array, Batch, Results, Shape
+from .forms import Form, Operand
 
 
-def judge(form: Operand, values: Numbers, tolerance: float, repair_limit: float) -> Validity:
+def validate(form: Operand, values: Numbers, tolerance: float, repair_limit: float) -> Validity:
     """Return the verdict on the floats of one rotation."""
     if not all(map(math.isfinite, values)):
         shown = ', '.join(f'{value:.6g}' for value in values)
@@ -51,11 +51,11 @@ def check(form: Form, value: Any, tolerance: float, repair_limit: float) -> Vali
     if tolerance is not TOLERANCE or repair_limit is not REPAIR_LIMIT:
         require_limits(tolerance, repair_limit)
     if len(form.parts) == 1 and (floats := form.plain(value)):
-        return judge(form, floats, tolerance, repair_limit)
+        return validate(form, floats, tolerance, repair_limit)
     values = value if len(form.parts) > 1 else [value]
     batch = Batch([p.array(v) for p, v in zip(form.parts, values, strict=True)], form.shapes)
     if not batch.shape:
-        return judge(form, batch.floats(), tolerance, repair_limit)
+        return validate(form, batch.floats(), tolerance, repair_limit)
     statuses, errors = np.empty(batch.size, np.uint8), np.empty(batch.size)
     worst = Validity(VALID, '', 0.0, '')
     with np.errstate(all='ignore'):
@@ -65,7 +65,7 @@ def check(form: Form, value: Any, tolerance: float, repair_limit: float) -> Vali
             errors[rows] = np.where(error >= 0.0, abs(error), math.inf)
             row = int(statuses[rows].argmax())
             if statuses[rows][row] > worst.status:
-                validity = judge(form, _row(columns, row), tolerance, repair_limit)
+                validity = validate(form, _row(columns, row), tolerance, repair_limit)
                 worst = _located(validity, batch.index(rows.start + row))
     return replace(worst, status=statuses.reshape(batch.shape), error=errors.reshape(batch.shape))
 
@@ -99,9 +99,9 @@ def refuse(
 ) -> NoReturn:
     """Raise InvalidRotation for one value, or for the first bad member of a block."""
     if not batch.shape:
-        raise InvalidRotation(judge(operand, values, tolerance, repair_limit))
+        raise InvalidRotation(validate(operand, values, tolerance, repair_limit))
     row = int(np.argmin(usable))
-    validity = judge(operand, _row(values, row), tolerance, repair_limit)
+    validity = validate(operand, _row(values, row), tolerance, repair_limit)
     index = batch.index(start + row)
     raise InvalidRotation(_located(validity, index), index)
 

@@ -14,7 +14,7 @@ from ...health.trace import TraceCheck
 from ...so3.conversions import euler_from_quaternion
 from .saving import AXIS_COLOURS, literal, save
 
-MOST_STREAMS = 6
+MAX_STREAMS = 6
 _FAULT_COLOURS = 'black', 'darkorange', 'magenta', 'saddlebrown', 'teal'
 _FLOOR = 1e-16  # where a logarithmic axis shows an error of zero
 
@@ -23,7 +23,7 @@ def draw_timelines(streams: dict[str, Stream], path: Path) -> None:
     shown = sorted(
         streams.items(), key=lambda item: (-item[1].level.urgency, -item[1].monitor.received)
     )
-    del shown[MOST_STREAMS:]
+    del shown[MAX_STREAMS:]
     figure = Figure(figsize=(10, 0.5 + 3.6 * len(shown)), constrained_layout=True)
     plots = figure.subplots(
         2 * len(shown), sharex=True, gridspec_kw={'height_ratios': [2, 1] * len(shown)}

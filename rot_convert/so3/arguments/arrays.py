@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .backends import Numbers
+from ..formulas.backends import Numbers
 
 Array = NDArray[np.float64]
 Shape = tuple[int, ...]

@@ -1,16 +1,36 @@
-"""Routines whose rotations may be quaternions or matrices, told apart by their shape."""
+"""Choosing the vectorised function for a formula, and for the shapes of its arguments."""
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from functools import cache
 from typing import Any
 
 from numpy.typing import NDArray
 
-from .forms import ACTIVE, PASSIVE, WXYZ, XYZW, Form, Operand
-from .inputs import Values, as_array, refuse_poses
-from .routines import Kernel, Routine, routine
+from .arguments.forms import ACTIVE, PASSIVE, WXYZ, XYZW, Form, Operand
+from .arguments.inputs import Values, as_array, refuse_poses
+from .codegen.compiled import Compiled
+from .formulas.backends import Backend, Numbers
+from .vectorised import Given, Kernel, Vectorised
+
+_Function = Vectorised if os.environ.get('ROT_CONVERT_NO_CODEGEN') == '1' else Compiled
+
+
+@cache
+def vectorise(kernel: Kernel, result: Operand, *operands: Operand) -> Callable[..., Any]:
+    """Return a function of the operands' parts, and optionally `tolerance` and `repair_limit`."""
+    return _Function(kernel, result, operands).entry()
+
+
+@cache
+def conversion(source: Form, target: Form) -> Callable[..., Any]:
+    return vectorise(_convert, target, source)
+
+
+def _convert(xp: Backend, target: Form, given: Given) -> Numbers:
+    return target.from_form(*given, xp)
 
 
 def rotation_argument(
@@ -38,7 +58,7 @@ def rotation_argument(
 def operation(
     kernel: Kernel, result: Operand | None, *operands: Operand | None
 ) -> Callable[[bool, bool], Callable[..., Any]]:
-    """Return a function that gives the routine for `scalar_first` and `passive`.
+    """Return a function that gives the vectorised function for `scalar_first` and `passive`.
 
     An operand of None is a rotation, and a result of None has the form of the first one.
     """
@@ -47,7 +67,7 @@ def operation(
     def with_options(scalar_first: bool, passive: bool) -> Callable[..., Any]:
         quaternion = WXYZ if scalar_first else XYZW
         usual = [operand or quaternion for operand in operands]
-        on_quaternions = Routine(kernel, result or quaternion, usual)
+        on_quaternions = _Function(kernel, result or quaternion, usual)
 
         def by_shape(*arguments: Any) -> Any:
             forms, values = [*usual], [*arguments]
@@ -56,7 +76,7 @@ def operation(
                     forms[n], values[n] = rotation_argument(values[n], scalar_first, passive)
             if forms == usual:
                 return on_quaternions.run(*values)
-            return routine(kernel, result or forms[0], *forms)(*values)
+            return vectorise(kernel, result or forms[0], *forms)(*values)
 
         return on_quaternions.entry(by_shape)
 

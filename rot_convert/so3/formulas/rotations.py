@@ -10,12 +10,16 @@ import math
 
 import numpy as np
 
+from ..validity import FAR_ERROR, ROUNDING_ERROR
 from .algebra import determinant, direction, rescaled, sign_of_largest, sin_cos
 from .backends import Backend, Number, Numbers
-from .validity import FAR_ERROR, ROUNDING_ERROR
 
 
 def quaternion_to_matrix(q: Numbers) -> Numbers:
+    """R = ((w^2 - v.v) I + 2 v v^T + 2 w [v]x) / |q|^2, with v = (x, y, z).
+
+    From J. Sola, "Quaternion kinematics for the error-state Kalman filter" (2017), section 2.5.
+    """
     x, y, z, w = q
     xx, yy, zz, ww = x * x, y * y, z * z, w * w
     wz_sum, xy_sum, wz_difference, xy_difference = ww + zz, xx + yy, ww - zz, xx - yy
@@ -58,6 +62,7 @@ def rodrigues(x: Number, y: Number, z: Number, sine: Number, versine: Number) ->
 
 
 def axis_angle_to_quaternion(unit: Numbers, degrees: bool, xp: Backend) -> Numbers:
+    """q = (axis sin(angle / 2), cos(angle / 2)), the Euler-Rodrigues parameters."""
     x, y, z, angle = unit
     sine, cosine = sin_cos(0.5 * angle, degrees, xp)
     return x * sine, y * sine, z * sine, cosine
@@ -81,7 +86,8 @@ def matrix_to_quaternion(m: Numbers, error: Number, xp: Backend) -> Numbers:
     For a rotation the symmetric matrix `k` is 4 q q^T, so each row is a multiple of q, and the
     row with the largest diagonal entry is never small. For any other m the nearest rotation is
     the dominant eigenvector of k, and each multiplication by k shrinks the distance to it by a
-    factor below `error`.
+    factor below `error`. The choice of the row is Shepperd's (1978), and the eigenvector is
+    Bar-Itzhack's (2000), both in the Journal of Guidance and Control.
     """
     inexact = xp.any(error > ROUNDING_ERROR)
     if inexact and xp.any(error > FAR_ERROR):

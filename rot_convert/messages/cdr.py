@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-MOST_FIELDS, DEEPEST = 20_000, 32  # of a type, with all that it holds
-MOST_ELEMENTS = 1_000_000  # of an array of messages or of strings
+MAX_FIELDS, DEEPEST = 20_000, 32  # of a type, with all that it holds
+MAX_ELEMENTS = 1_000_000  # of an array of messages or of strings
 LITTLE_ENDIAN_CDR = b'\x00\x01\x00\x00'
 SEQUENCE = -1
 CODES = {
@@ -133,8 +133,8 @@ class Codec:
             raise TooLarge(f'its type is nested deeper than the limit of {DEEPEST}')
         for field in describe(type_name):
             self._root._size += 1
-            if self._root._size > MOST_FIELDS:
-                raise TooLarge(f'its type has more fields than the limit of {MOST_FIELDS}')
+            if self._root._size > MAX_FIELDS:
+                raise TooLarge(f'its type has more fields than the limit of {MAX_FIELDS}')
             path, code = (*prefix, field.name), CODES.get(field.kind)
             self.fields[path] = field
             if code and 0 <= field.length <= _LONGEST_LIST:
@@ -193,8 +193,8 @@ def _read_array(array: _Array, data: bytes, offset: int, encoding: Encoding) -> 
         if offset + count * kind.itemsize > len(data):
             raise Undecodable
         return np.frombuffer(data, kind, count, offset), offset + count * kind.itemsize
-    if count > MOST_ELEMENTS:
-        raise TooLarge(f'a message has an array longer than the limit of {MOST_ELEMENTS}')
+    if count > MAX_ELEMENTS:
+        raise TooLarge(f'a message has an array longer than the limit of {MAX_ELEMENTS}')
     items = []
     for _ in range(count):
         if isinstance(element, Codec):

@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from .algebra import determinant, rescaled
-from .backends import Floats, Numbers
-from .validity import REPAIR_LIMIT, SMALLEST_NORM
+from ..formulas.algebra import determinant, rescaled
+from ..formulas.backends import Floats, Numbers
+from ..validity import REPAIR_LIMIT, SMALLEST_NORM
 
 
 def diagnose_quaternion(q: Numbers, error: float) -> tuple[str, str]:
@@ -61,10 +61,13 @@ def _distortion(m: Numbers, factor: float, error: float) -> str:
     """Name the scale or shear of factor * m, whose determinant is positive."""
     if error <= REPAIR_LIMIT:
         return 'it was probably rounded or has drifted; keep more digits, or orthonormalise it'
-    # M = Q U, with the columns' scales on U's diagonal and their shear above it.
-    upper = np.linalg.qr(np.reshape(m, (3, 3)))[1]
-    x, y, z = (abs(float(zoom)) * factor for zoom in upper.diagonal())
-    shear = float(abs(np.triu(upper / upper.diagonal()[:, None], 1)).max())
+    from transforms3d.affines import decompose44  # only now, to keep our own import quick
+
+    affine = np.eye(4)
+    affine[:3, :3] = np.reshape(m, (3, 3))
+    *_, zooms, shears = decompose44(affine)
+    x, y, z = (float(zoom) * factor for zoom in zooms)
+    shear = float(abs(shears).max())
     if shear > 0.02:
         return f'it is sheared by {shear:.3g}; look for a mistyped entry or a wrong sign'
     if max(x, y, z) <= 1.02 * min(x, y, z):

@@ -10,9 +10,9 @@ import math
 import re
 from functools import lru_cache
 
+from ..validity import GIMBAL_LOCK_DISTANCE, ROUNDING_ERROR, quoted
 from .algebra import sin_cos
 from .backends import Backend, Number, Numbers
-from .validity import GIMBAL_LOCK_DISTANCE, ROUNDING_ERROR, quoted
 
 _AXES = [a + b + c for a in 'xyz' for b in 'xyz' for c in 'xyz' if a != b != c]
 SEQUENCE_NAMES = [f'{kind} {axes}' for kind in ('extrinsic', 'intrinsic') for axes in _AXES]

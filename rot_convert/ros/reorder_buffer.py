@@ -6,7 +6,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 
-from .copies import content
+from .deduplication import content
 
 PATIENCE = 1.5  # seconds for the reliable lane to move on; less than the default timeout
 

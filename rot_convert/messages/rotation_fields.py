@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from ..so3.forms import ACTIVE, AXIS_RADIANS, WXYZ, XYZW, Form, Quaternion
+from ..so3.arguments.forms import ACTIVE, AXIS_RADIANS, WXYZ, XYZW, Form, Quaternion
 from ..so3.validity import quoted
+from .cdr import SEQUENCE, Codec, Path, UnreadableType
 from .request import Request
-from .wire import SEQUENCE, Codec, Path, UnreadableType
 
 PX4_TYPES = 'px4_msgs/VehicleAttitude', 'px4_msgs/VehicleOdometry'
 _FLOATS = 'double', 'float64', 'float', 'float32'

@@ -1,8 +1,6 @@
-"""Running a formula on whatever a user gives: one rotation or a batch, validated on the way.
+"""A vectorised function that sends ordinary values through code generated at its first use.
 
-A routine is a formula with the forms of its arguments and its result. Ordinary values go through
-a program made from the formula at its first use. Where one of the program's conditions fails, as
-for an invalid or a rounded input, the formula itself runs.
+Where one of that code's conditions fails, as for an invalid or a rounded input, the formula runs.
 """
 
 from __future__ import annotations
@@ -10,78 +8,41 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache, partial
-from itertools import accumulate
 from struct import Struct
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 import numpy as np
 
+from ..arguments.arrays import BLOCK, FLOAT64, Array, Batch, Results, Shape, broadcast, shape_of
+from ..arguments.forms import Operand
+from ..formulas.backends import Backend, Floats
+from ..validity import REPAIR_LIMIT, TOLERANCE, require_limits
+from ..vectorised import Kernel, Vectorised
 from . import programs
-from .arrays import BLOCK, FLOAT64, Array, Batch, Results, Shape, broadcast, shape_of
-from .backends import Backend, Columns, Floats, Number, Numbers
-from .engine import refuse
-from .forms import Form, Operand
 from .programs import Part, by_part
 from .tracing import Trace
-from .validity import REPAIR_LIMIT, TOLERANCE, require_limits
 from .workspace import in_workspace
 
 FEW = 14  # rows, up to which floats are quicker than columns
 
 
-class Given(NamedTuple):
-    """An argument that has been measured."""
-
-    form: Any
-    values: Numbers
-    error: Number
-
-    def quaternion(self, xp: Backend) -> Numbers:
-        return self.form.to_quaternion(self.values, self.error, xp)
-
-    def matrix(self, xp: Backend) -> Numbers:
-        return self.form.to_matrix(self.values, self.error, xp)
-
-
-# Takes the backend, the result's operand and a Given for each argument.
-Kernel = Callable[..., Numbers]
-
-
-@cache
-def routine(kernel: Kernel, result: Operand, *operands: Operand) -> Callable[..., Any]:
-    """Return a function of the operands' parts, and of `tolerance` and `repair_limit`."""
-    return Routine(kernel, result, operands).entry()
-
-
-@cache
-def conversion(source: Form, target: Form) -> Callable[..., Any]:
-    return routine(_convert, target, source)
-
-
-def _convert(xp: Backend, target: Form, given: Given) -> Numbers:
-    return target.from_form(*given, xp)
-
-
-class Routine:
+class Compiled(Vectorised):
     def __init__(self, kernel: Kernel, result: Operand, operands: Sequence[Operand]) -> None:
-        self._kernel, self._result, self._operands = kernel, result, operands
-        self._parts = [part for operand in operands for part in operand.parts]
-        self._shapes = tuple(part.shape for part in self._parts)
-        self._ends = [*accumulate(operand.size for operand in operands)]
+        super().__init__(kernel, result, operands)
         self._on_rows = cache(self._compile_for_rows)
         self._on_columns = cache(self._compile_for_columns)
         self._is_linear = cache(self._find_linear)
         self._at_once = lru_cache(maxsize=64)(self._choose_program)
 
-    def entry(self, otherwise: Callable[..., Any] | None = None) -> Callable[..., Any]:
+    def entry(self, general: Callable[..., Any] | None = None) -> Callable[..., Any]:
         """Return the function that users' arguments reach first.
 
         It serves one ordinary value of a common type itself, and hands on all else.
         """
         trace, inputs, results = self._trace()
         arguments = programs.names_of('a', inputs)
-        give_up = f'return otherwise({arguments}, tolerance, repair_limit)'
-        names: dict[str, Any] = {'otherwise': otherwise or self.run, 'limit_of': _limit_of}
+        give_up = f'return general({arguments}, tolerance, repair_limit)'
+        names: dict[str, Any] = {'general': general or self.run, 'limit_of': _limit_of}
         names |= {'TOLERANCE': TOLERANCE, 'REPAIR_LIMIT': REPAIR_LIMIT}
         names |= {'ndarray': np.ndarray, 'float64': np.float64}
         lines = [
@@ -120,25 +81,25 @@ class Routine:
         at_once = self._at_once(*map(shape_of, arrays))
         if at_once and (answer := at_once(limit, *arrays)) is not None:
             return answer
-        batch = Batch(arrays, self._shapes)
-        if not batch.shape:
-            floats = batch.floats()
-            return self._result.pack(self._formula(Floats, floats, limit, batch, 0, tolerance))
-        results = Results(batch, self._result.shapes)
+        return self._run_batch(Batch(arrays, self._shapes), tolerance, limit)
+
+    def _fill(
+        self,
+        results: Results,
+        batch: Batch,
+        blocks: Sequence[slice],
+        tolerance: float,
+        limit: float,
+    ) -> None:
         if batch.size and self._is_linear(batch.varying) and self._multiply(batch, results, limit):
-            return results.answer()
-        program = None if at_once else self._on_columns(batch.varying)
-        for block in batch.blocks():
-            if program:
-                given = *batch.arrays(block), *results.arrays(block)
-                if in_workspace(program, block.stop - block.start, limit, *given) is not None:
-                    continue
-                program = None  # the next block is likely to be no more ordinary
-            with np.errstate(all='ignore'):
-                columns = [*np.broadcast_arrays(*batch.columns(block))]
-                values = self._formula(Columns, columns, limit, batch, block.start, tolerance)
-                results.store(block, values)
-        return results.answer()
+            return
+        program = self._on_columns(batch.varying)
+        for done, block in enumerate(blocks):
+            given = *batch.arrays(block), *results.arrays(block)
+            if in_workspace(program, block.stop - block.start, limit, *given) is None:
+                # The next blocks are likely to be no more ordinary.
+                super()._fill(results, batch, blocks[done:], tolerance, limit)
+                return
 
     def _choose_program(self, *shapes: Shape) -> Callable[..., Any] | None:
         """Return a program that takes arrays of these shapes as they are, if they fit a block."""
@@ -177,28 +138,17 @@ class Routine:
                     return False
         return True
 
-    def _formula(
-        self, xp: Backend, components: Any, limit: Any, batch: Any, start: int, tolerance: float
-    ) -> Numbers:
-        given = []
-        for operand, end in zip(self._operands, self._ends, strict=True):
-            values = components[end - operand.size : end]
-            error, proper = operand.measure(values, xp)
-            usable = proper & (error <= limit)
-            if isinstance(xp, Trace):  # which may ask for more than is needed, if that is quicker
-                xp.all(operand.is_plainly_usable(values, limit, usable, xp))
-            elif not xp.all(usable):
-                refuse(operand, values, usable, batch, start, tolerance, limit)
-            given.append(Given(operand, values, error))
-        return self._kernel(xp, self._result, *given)
-
     def _trace(self, varying: Sequence[bool] = ()) -> tuple[Trace, list[Part], list[Part]]:
         """Return the record, the inputs and the results. Those that vary are columns."""
         trace = Trace()
         varying = varying or [False] * len(self._parts)
         each = [v for v, part in zip(varying, self._parts, strict=True) for _ in range(part.size)]
         inputs: list[Any] = [trace.input(f'x{n}', varies) for n, varies in enumerate(each)]
-        results = self._formula(cast(Backend, trace), inputs, trace.input('limit'), None, 0, 0.0)
+        xp, limit = cast(Backend, trace), cast(float, trace.input('limit'))
+        given = self._measured(xp, inputs, limit)
+        for (operand, values, _), usable in given:  # `all` records a condition of the program
+            xp.all(operand.is_plainly_usable(values, limit, usable, xp))
+        results = self._kernel(xp, self._result, *(argument for argument, _ in given))
         return trace, by_part(inputs, self._shapes), by_part(results, self._result.shapes)
 
     def _compile_for_rows(self, varying: tuple[bool, ...]) -> Callable[..., Any] | None:

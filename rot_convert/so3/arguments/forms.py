@@ -11,16 +11,24 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
-from numpy import array, float64, ndarray  # by name: `np.` is slow to look up
+from numpy import array, errstate, float64, ndarray, stack  # by name: `np.` is slow to look up
 from numpy.typing import NDArray
 
-from . import diagnosis, formulas
-from .algebra import DEGREES_PER_RADIAN, canonical, determinant, direction, rescaled, transposed
+from ..formulas import rotations as formulas
+from ..formulas.algebra import (
+    DEGREES_PER_RADIAN,
+    canonical,
+    determinant,
+    direction,
+    rescaled,
+    transposed,
+)
+from ..formulas.backends import Backend, Columns, Floats, Number, Numbers
+from ..formulas.euler import parse_sequence
+from ..validity import FAR_ERROR, SMALLEST_NORM
+from . import diagnosis
 from .arrays import FLOAT64, Shape
-from .backends import Backend, Floats, Number, Numbers
-from .euler import parse_sequence
 from .inputs import Values, as_array
-from .validity import FAR_ERROR, SMALLEST_NORM
 
 _PLAIN = frozenset({float, int, float64})
 
@@ -113,9 +121,10 @@ class Form(Operand):
     def numbers_of(self, item: Any) -> Any:
         if not hasattr(item, 'as_quat'):
             return super().numbers_of(item)
-        from .routines import conversion  # which needs the forms
-
-        return conversion(XYZW, self)(item.as_quat())  # SciPy's Rotation
+        q = item.as_quat()  # SciPy's Rotation
+        with errstate(all='ignore'):
+            columns: Any = self.from_form(XYZW, [*q.reshape(-1, 4).T], 0.0, Columns)
+        return stack(columns, axis=-1).reshape(q.shape[:-1] + self.shape)
 
     def to_quaternion(self, values: Numbers, error: Number, xp: Backend) -> Numbers:
         """Return x, y, z, w of the nearest rotation, of any sign and moderate length."""

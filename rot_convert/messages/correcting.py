@@ -7,10 +7,10 @@ import math
 import numpy as np
 
 from ..health.corrections import AS_IT_IS, Correction, Shuffle
-from ..so3.backends import Floats, Numbers
-from ..so3.forms import Quaternion
+from ..so3.arguments.forms import Quaternion
+from ..so3.formulas.backends import Floats, Numbers
 from .layout import Layout, Values, read_rotation
-from .sites import Site
+from .rotation_fields import Site
 
 _PX4_BODY_FRAME = 3  # the value of velocity_frame
 

@@ -1,0 +1,1 @@
+"""The representations of a rotation, and how arguments are read and validated."""

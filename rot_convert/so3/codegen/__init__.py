@@ -1,0 +1,1 @@
+"""Straight-line code made from the formulas. It adds speed only, and can be switched off."""

@@ -1,0 +1,1 @@
+"""The formulas, each written once for Python floats and numpy columns alike."""
