@@ -27,6 +27,8 @@
   <exec_depend>ros2launch</exec_depend>
   <exec_depend>rosidl_default_runtime</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
+  <exec_depend>tf2_msgs</exec_depend>
+  <exec_depend>xacro</exec_depend>
 
   <test_depend>ament_index_python</test_depend>
   <test_depend>nav_msgs</test_depend>

@@ -73,7 +73,7 @@ setup(
         ('share/rot_convert/interfaces/msg', glob('interfaces/msg/*.msg')),
         ('share/rot_convert/interfaces/srv', glob('interfaces/srv/*.srv')),
     ],
-    install_requires=['numpy>=1.21', 'pyyaml', 'rich>=11', 'transforms3d>=0.3.1'],
+    install_requires=['numpy>=1.21', 'pyyaml', 'rich>=11', 'transforms3d>=0.3.1', 'xacro'],
     extras_require={
         'jazzy': ros_wheels('jazzy', 'python-cmake-module', 'fastrtps-cmake-module'),
         'kilted': ros_wheels('kilted', 'ament-cmake-ros-core'),

@@ -16,8 +16,8 @@ from report import print_machine, print_table
 from rot_convert_msgs.srv import FromEuler
 
 NODES = {
-    'rot_convert': 'events',
-    'rot_convert, corrected': 'events',
+    'rot_convert': 'own',
+    'rot_convert, corrected': 'own',
     'rot_convert, fallback': 'fallback',
     'plain node': '',
 }
@@ -27,7 +27,7 @@ ROUNDS, SECONDS = 3, 5
 
 @contextmanager
 def running(name: str) -> Iterator[tuple[Any, Load]]:
-    with Peer(NODES[name] or 'events') as peer:
+    with Peer(NODES[name] or 'own') as peer:
         output = 'corrected' if 'corrected' in name else 'matrix'
         if NODES[name]:
             correction = EVERYTHING if output == 'corrected' else 'none'

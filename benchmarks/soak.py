@@ -16,7 +16,7 @@ from rot_convert_msgs.srv import FromEuler
 from sensor_msgs.msg import Imu
 from support.harness import BEST_EFFORT, LATCHED, OK, STALE
 
-from rot_convert.ros.node.outputs import OUTPUTS
+from rot_convert.ros.node.parameters import OUTPUTS
 
 Outcome = tuple[bool, str]
 NICENESS = 10  # which makes a flood over ten times too much
@@ -143,7 +143,7 @@ def lost_peers() -> Outcome:
 def signals() -> Outcome:
     chance, slowest, unclean = random.Random(0), 0.0, 0
     for attempt in range(60):
-        with Peer(chance.choice(['events', 'fallback'])) as peer:
+        with Peer(chance.choice(['own', 'fallback'])) as peer:
             publisher = None
             node = peer.spawn(inputs=['imu'])
             if attempt % 6 == 0:
@@ -164,10 +164,10 @@ def signals() -> Outcome:
 TRIALS = {
     'one-input': lambda: steady(1, 1000),
     'ten-inputs': lambda: steady(10, 100),
-    'mixed-qos': lambda: mixed_qos('events'),
+    'mixed-qos': lambda: mixed_qos('own'),
     'mixed-qos-fallback': lambda: mixed_qos('fallback'),
     'tf': transforms,
-    'overload': lambda: overload('events'),
+    'overload': lambda: overload('own'),
     'overload-fallback': lambda: overload('fallback'),
     'invalid-flood': invalid_flood,
     'lost-peers': lost_peers,

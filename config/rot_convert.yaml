@@ -18,11 +18,18 @@
     # Publish the transposed matrix, which turns the coordinate axes instead of the vector.
     passive: false
 
-    # The convention mistake to mend in every input, as the diagnostics name it: none, or steps
+    # The convention mistake to correct in every input, as the diagnostics name it: none, or steps
     # joined by +, such as wxyz, ned_frd_to_enu_flu or inverse+gyro_degrees+accel_g.
     correction: none
     # The frame_id of every output, such as the new frame after a correction. Empty keeps the input's.
     frame_id: ''
+    # The same for the child_frame_id of a corrected Odometry or transform.
+    child_frame_id: ''
+
+    # Compare the inputs with each other, through the transforms on /tf_static.
+    compare: true
+    # Seconds between diagnostics.
+    diagnostics_period: 1.0
 
     # The error is abs(norm - 1) for a quaternion and max(abs(R^T R - I)) for a matrix.
     # Up to tolerance it is valid; up to repair_limit it is repaired and reported; then refused.
@@ -31,10 +38,10 @@
 
     # Seconds of silence after which a stream counts as stopped.
     timeout: 2.0
-    # A turn faster than this, in rad/s, counts as a jump.
+    # A sudden rotation faster than this, in rad/s, is a jump.
     max_angular_speed: 20.0
 
-    # One input's own value of any parameter but inputs, under its resolved name. `read` names the
-    # field of a type that has no Quaternion.
+    # One input's own value of any parameter but inputs, compare and diagnostics_period, under its
+    # resolved name. `read` names the field of a type that has no Quaternion.
     # overrides./imu/data.correction: wxyz
     # overrides./imu/rpy.read: vector euler degrees

@@ -15,7 +15,7 @@ ARGUMENTS = {
     'namespace': "The node's namespace.",
     'inputs': 'The topics to convert, each TOPIC or TOPIC:TYPE, as in "/imu/data,/odom".',
     'outputs': 'What to publish under each input, as in "matrix,euler".',
-    'correction': 'The convention mistake to mend, as the diagnostics name it.',
+    'correction': 'The convention mistake to correct, as the diagnostics name it.',
     'params_file': 'A parameter file like config/rot_convert.yaml.',
     'use_sim_time': 'true to follow /clock.',
 }

@@ -1,5 +1,7 @@
 """Convert and check 3D rotations: x, y, z, w quaternions, active matrices and radians."""
 
+from typing import TYPE_CHECKING, Any
+
 from .so3.alignment import align_vectors
 from .so3.conversions import (
     axis_angle_from_euler,
@@ -51,6 +53,19 @@ from .so3.operations import (
 from .so3.series import angular_velocity, make_continuous, mean, resample
 from .so3.validity import INVALID, REPAIRED, VALID, InvalidRotation, Validity
 
+if TYPE_CHECKING:
+    from .recordings.checking import check_recording
+else:
+
+    def __getattr__(name: str) -> Any:
+        """Load the checks only when they are used, which keeps the import quick."""
+        if name != 'check_recording':
+            raise AttributeError(f'module {__name__!r} has no attribute {name!r}')
+        from .recordings.checking import check_recording
+
+        return check_recording
+
+
 __version__ = '0.1.0'
 __all__ = [
     'INVALID',
@@ -71,6 +86,7 @@ __all__ = [
     'check_axis_angle',
     'check_matrix',
     'check_quaternion',
+    'check_recording',
     'compose',
     'euler_covariance',
     'euler_from_axis_angle',

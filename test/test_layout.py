@@ -9,7 +9,16 @@ import pytest
 PACKAGE = Path(__file__).parents[1] / 'rot_convert'
 FILES = sorted(str(path.relative_to(PACKAGE)) for path in PACKAGE.glob('*/**/*.py'))
 # A room may import those on a later line. `failure` imports nothing.
-ORDER = ['cli'], ['ros', 'recordings'], ['reader', 'messages'], ['health'], ['so3'], ['failure']
+ORDER = (
+    ['cli'],
+    ['ros'],
+    ['recordings'],
+    ['reader', 'messages'],
+    ['health'],
+    ['frames'],
+    ['so3'],
+    ['failure'],
+)
 LEVEL = {room: level for level, rooms in enumerate(ORDER) for room in rooms}
 
 

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from ..failure import Failure
+from ..failure import Failure, require_extra
 from ..reader.interpretation import Options, Reading
 from ..reader.rotation import read_rotation
 from ..so3.arguments.forms import XYZW
@@ -20,7 +20,7 @@ from ..so3.systems import SYSTEMS, Pose
 from ..so3.validity import REPAIR_LIMIT, STATUS_NAMES, TOLERANCE, Validity
 from .notation import every_form, line_for
 from .pasted import text_of
-from .terminal import coloured, print_json, printable, require_extra
+from .terminal import coloured, print_json, printable
 
 
 def run(arguments: Namespace) -> int:

@@ -1,24 +1,22 @@
-"""Judging a bag or a table."""
+"""Checking a bag or a table."""
 
 from __future__ import annotations
 
 from argparse import Namespace
 
 from ..health.names import Selection
-from ..health.survey import Survey
-from .report import present
-from .sources import open_source, progress_bar, settings_of
-from .terminal import require_extra
+from ..recordings.checking import check
+from .report import correct_command, present
+from .sources import frames_of, open_source, progress_bar, settings_of, wants_plots
 
 
 def run(arguments: Namespace) -> int:
-    source = open_source(arguments)
-    if arguments.plot:
-        require_extra('plot', '--plot', 'matplotlib.figure')
-    selection = Selection(arguments.topic)
-    survey = Survey(settings_of(arguments), selection, bool(arguments.plot), source.timed)
+    source, plots = open_source(arguments, context=True), wants_plots(arguments)
+    selection, frames = Selection(arguments.topic), frames_of(arguments)
     with progress_bar() as progress:
-        for origin, time, sample in source.samples(progress, survey.skip):
-            survey.add(origin, time, sample)
-    survey.finish()
-    return present(survey, source, 'table' if source.is_table else 'bag', arguments)
+        report = check(source, selection, settings_of(arguments), frames, progress, plots)
+    return present(
+        report,
+        arguments,
+        '' if source.is_table else correct_command(arguments.source, arguments.frames),
+    )

@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import os
+import shlex
 import sys
 from argparse import Namespace
+from pathlib import Path
 
 from ..failure import Failure
+from ..recordings.kinds import require_bags
 from ..ros.interfaces import BuildError, ensure_interfaces
+from .terminal import printable
 
 
 def isolate(domain: int) -> None:
@@ -20,7 +24,9 @@ def isolate(domain: int) -> None:
         os.environ['ROS_LOCALHOST_ONLY'] = '1'
 
 
-def run(_: Namespace) -> int:
+def run(arguments: Namespace) -> int:
+    if arguments.bag:
+        return _write_bag(arguments.bag)
     isolate(61 + os.getpid() % 40)
     try:
         ensure_interfaces()
@@ -33,4 +39,14 @@ def run(_: Namespace) -> int:
         show()
     except DemoError as error:
         raise Failure(str(error)) from None
+    return 0
+
+
+def _write_bag(path: Path) -> int:
+    require_bags()
+    from ..recordings.demo_bag import SECONDS, write_demo_bag
+
+    write_demo_bag(path)
+    print(f'Wrote {SECONDS:.0f} s of a simulated robot with three mistakes. To find them, run:')
+    print(printable(f'  rot_convert check {shlex.quote(str(path))}'))
     return 0

@@ -14,10 +14,10 @@ from typing import TextIO
 
 from ..failure import Failure
 from ..health.names import Selection
+from ..recordings.checking import require_streams
 from ..recordings.conversion import OUTPUTS, Converter
 from ..so3.arguments.forms import forms_by_name
 from ..so3.validity import quoted
-from .report import require_streams
 from .sources import open_source, progress_bar, settings_of
 from .terminal import printable
 
@@ -45,7 +45,7 @@ def run(arguments: Namespace) -> int:
         if not converter.counts:
             require_streams([], Selection(arguments.topic).names, source, 'the recording')
     counts = converter.counts
-    notes = [*source.notes] if source.is_table else []
+    notes = [*source.read_as]
     if counts['repaired'] or counts['invalid']:
         notes.append(
             f'{counts["invalid"]} of {counts.total()} rows are invalid, and '

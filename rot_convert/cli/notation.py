@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
+from ..frames.lines import numbers as digits
+from ..frames.lines import static_publisher_line, urdf_origin
+from ..frames.transform import Transform
 from ..so3.arguments.forms import VECTOR_RADIANS, WXYZ, XYZW, euler_form
 from ..so3.formulas.backends import Floats, Numbers
 from ..so3.formulas.euler import parse_sequence
@@ -27,21 +30,12 @@ _LINES = {
 _LABELLED = {'unreal': '{}={}', 'carla': '{}={}', 'kuka': '{} {}', 'fanuc': '{}: {}'}
 
 
-def digits(values: Iterable[float]) -> list[str]:
-    """Fifteen digits paste back to within 1e-15, and do not show 90 as 90.00000000000001."""
-    return [f'{value + 0.0:.15g}' for value in values]
-
-
 def line_for(target: str, pose: Pose, frames: Sequence[str]) -> str:
-    shift = digits(pose.translation or (0.0, 0.0, 0.0))
-    if target == 'urdf':
-        rpy = digits(euler_form('rpy', False).from_quaternion(pose.quaternion, Floats))
-        return f'<origin xyz="{" ".join(shift)}" rpy="{" ".join(rpy)}"/>'
-    if target == 'static_tf':
-        flags = *'xyz', 'qx', 'qy', 'qz', 'qw', 'frame-id', 'child-frame-id'
-        values = *shift, *digits(XYZW.from_quaternion(pose.quaternion, Floats)), *frames
-        pairs = (f'--{flag} {value}' for flag, value in zip(flags, values, strict=True))
-        return f'ros2 run tf2_ros static_transform_publisher {" ".join(pairs)}'
+    if target in ('urdf', 'static_tf'):
+        transform = Transform(
+            frames[0], frames[1], pose.translation or (0.0, 0.0, 0.0), pose.quaternion
+        )
+        return urdf_origin(transform) if target == 'urdf' else static_publisher_line(transform)
     system = SYSTEMS[target]
     q, translation = system.from_ros(pose)
     form = (

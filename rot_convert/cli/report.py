@@ -1,177 +1,146 @@
-"""The report on a survey, which `check` and `watch` share."""
+"""The Report as text, which `check` and `watch` share."""
 
 from __future__ import annotations
 
+import shlex
+import textwrap
 from argparse import Namespace
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, Literal, Protocol
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 
-from ..failure import Failure
-from ..health.findings import Level
+from ..health.findings import Finding, Level
 from ..health.names import absolute
-from ..health.survey import Stream, Survey
+from ..health.report import Report, listed
 from .terminal import coloured, print_json, printable, table
 
 COLUMNS = 'received', 'rate_hz', 'repaired', 'invalid', 'jumps', 'imu_check'
-_MAX_NAMED = 3  # streams, in one phrase
-_WIDEST_NAME = 120
-
-Kind = Literal['bag', 'table', 'graph']
+MANUAL = 'docs/findings.md explains each kind of finding.'
+MAX_NAME_WIDTH = 120
 
 
-class Origin(Protocol):
-    """A bag, a table or the live graph, once it has been read."""
+def present(report: Report, arguments: Namespace, command: str = '') -> int:
+    """Print and draw a report as the options ask, and return the exit status.
 
-    @property
-    def damage(self) -> Sequence[str]: ...
-    @property
-    def notes(self) -> Sequence[str]: ...
-    @property
-    def topics(self) -> Sequence[str]: ...
-    @property
-    def left_out(self) -> Mapping[str, str]: ...
-
-
-def require_streams(
-    streams: Sequence[str], missing: Sequence[str], origin: Origin, where: str
-) -> None:
-    if streams and not missing:
-        return
-    if not origin.topics:
-        raise Failure('; '.join(origin.damage) or f'{where} has no topics')
-    topics = ', '.join(origin.topics[:20]) + ', ...' * (len(origin.topics) > 20)
-    found = f'no orientation was found in {", ".join(missing) or where}'
-    raise Failure(
-        '; '.join([found, *origin.damage, *origin.notes[:5], f'its topics are {topics}'])
-    )
-
-
-def present(survey: Survey, origin: Origin, kind: Kind, arguments: Namespace) -> int:
-    """Report and draw a finished survey as the options ask, and return the exit status."""
-    names, where = [*survey.streams], 'the graph' if kind == 'graph' else 'the recording'
-    require_streams(names, survey.selection.missing_from(names), origin, where)
-    status = _report(survey, origin, arguments.json, arguments.all, kind)
-    if arguments.plot:
-        from .plots.timeline import draw_timelines
-
-        draw_timelines(survey.streams, arguments.plot)
-    return status
-
-
-def _report(survey: Survey, origin: Origin, as_json: bool, everything: bool, kind: Kind) -> int:
-    """Print the report, and return the exit status."""
-    streams, start = survey.streams, (survey.start or 0) / 1e9
-    damage, notes = [*origin.damage, *survey.limits], [*origin.notes, *survey.notes]
-    unchecked = _unchecked(streams, origin)
-    faulty = any(stream.faults for stream in streams.values())
-    if as_json:
-        topics = {name: _entry(stream, start) for name, stream in streams.items()}
-        print_json({'topics': topics, 'damage': damage, 'notes': notes, 'unchecked': unchecked})
-        return int(faulty or bool(damage))
-    for line in [note for note in notes if note.startswith('read as:')]:
-        print(printable(line))
-        notes.remove(line)
-    rows, folded = table_rows(survey, everything)
-    heading, *lines = table([['level', 'topic', *COLUMNS], *rows], '<<>>>>><')
-    print(heading, *(coloured(t[:5], Level[t[:5].strip()]) + t[5:] for t in lines), sep='\n')
-    if folded:
-        print(coloured('OK   ', Level.OK), '', folded)
-    for name, stream in streams.items():
-        for fault in stream.ranked_faults:
-            level, when = fault.first.level, fault.first_time
-            clock = f'{when:.2f} s ({"bag time" if kind == "bag" else "time"} {start + when:.2f})'
-            place = clock if stream.timed else f'line {when:.0f}'
-            print(f'\n{coloured(level.name, level)} {_shown(name)}, first at {place}')
-            print(f'  {printable(fault.first.summary)}')
-    print()
-    for line in damage:
-        print(f'{coloured("damaged", Level.ERROR)}: {printable(line)}; the rest was judged')
-    for note in *imu_notes(survey), *notes:
-        print(f'note: {printable(note)}')
-    if last := _last_line(streams, faulty or bool(damage), unchecked, kind == 'table'):
-        print(printable(last))
-    return int(faulty or bool(damage))
-
-
-def table_rows(survey: Survey, everything: bool) -> tuple[list[list[str]], str]:
-    """Return a row for each stream, and one line for the healthy static transforms."""
-    quiet = {name for name, s in survey.streams.items() if s.static and not s.faults}
-    if everything or len(quiet) < 2:
-        quiet = set()
-    rows = []
-    for name, stream in survey.streams.items():
-        if name not in quiet:
-            totals = stream.totals()
-            rows.append(
-                [stream.level.name, _shown(name), *(str(totals.get(c, '')) for c in COLUMNS)]
-            )
-    return rows, f'{len(quiet)} static transforms; --all lists them' * bool(quiet)
-
-
-def imu_notes(survey: Survey) -> Iterator[str]:
-    """Yield what is to be said of each Imu beyond its findings."""
-    for name, stream in survey.streams.items():
-        said = ' '.join(fault.first.summary for fault in stream.faults.values())
-        parts = str(stream.totals().get('imu_note', '')).split('; ')
-        if note := '; '.join(part for part in parts if part and part not in said):
-            yield f'{_shown(name)}: {note}'
-
-
-def _last_line(
-    streams: Mapping[str, Stream], faulty: bool, unchecked: list[str], is_table: bool
-) -> str:
-    """Return the line to paste, if there is one, with each check that could not be made."""
-    gaps = f'Not checked: {"; ".join(unchecked)}.' if unchecked else ''
-    fixes = {
-        absolute(name): correction
-        for name, stream in streams.items()
-        if (correction := stream.totals()['correction']) != stream.monitor.settings.correction
-    }
-    if not fixes:
-        return ' '.join(filter(None, ['' if faulty else 'No faults found.', gaps]))
-    if is_table:
-        print('To mend it, give export this option:')
-        line = f'--correction {next(iter(fixes.values()))}'
+    `command` is the one that corrects the recording, if it is one.
+    """
+    if arguments.json:
+        print_json(report.as_dict())
     else:
-        print(
-            'To mend it, give rot_convert_node this in a launch file, and read <topic>/corrected:'
+        print(*_lines(report, arguments.all, command), sep='\n')
+    if arguments.plot:
+        from .plots.evidence import draw_report
+
+        draw_report(report, arguments.plot)
+    if arguments.report:
+        from .page import write_page
+
+        write_page(
+            report, arguments.report, str(getattr(arguments, 'source', 'the live graph')), command
         )
-        overrides = {f'overrides.{name}.correction': value for name, value in fixes.items()}
-        line = f'parameters={[{"inputs": [*fixes], "outputs": ["corrected"], **overrides}]},'
-    return line + f'  # {gaps}' * bool(gaps)
+    return int(not report.ok)
 
 
-def _unchecked(streams: Mapping[str, Stream], origin: Origin) -> list[str]:
-    where: dict[str, list[str]] = {}
-    for name, stream in streams.items():
-        for check in stream.unchecked():
-            where.setdefault(check, []).append(name)
-    if origin.left_out:
-        where['anything'] = [*origin.left_out]
-    return [
-        f'{check} on {", ".join(map(_shown, names[:_MAX_NAMED]))}'
-        + f' and {len(names) - _MAX_NAMED} more' * (len(names) > _MAX_NAMED)
-        for check, names in where.items()
+def table_rows(report: Report, everything: bool) -> tuple[list[list[str]], str]:
+    """Return a row for each stream, and one line for the healthy static transforms."""
+    quiet = {name for name, s in report.topics.items() if s.static and not s.findings}
+    quiet = set() if everything or len(quiet) < 2 else quiet
+    rows = [
+        [stream.level.name, shown(name), *(str(stream.values.get(key, '')) for key in COLUMNS)]
+        for name, stream in report.topics.items()
+        if name not in quiet
     ]
+    return rows, f'{len(quiet)} static transforms; --all lists them' if quiet else ''
 
 
-def _entry(stream: Stream, start: float) -> dict[str, Any]:
-    found = [
-        {
-            'kind': fault.first.kind,
-            'level': fault.first.level.name,
-            'first_offset': round(fault.first_time, 9) if stream.timed else None,
-            'first_time': start + fault.first_time if stream.timed else None,
-            **({} if stream.timed else {'first_line': round(fault.first_time)}),
-            'count': fault.count,
-            'message': fault.first.summary,
-        }
-        for fault in stream.ranked_faults
-    ]
-    kind = stream.source.type_name
-    return {'level': stream.level.name, **stream.totals(), 'type': kind, 'findings': found}
+def notes(report: Report) -> Iterator[str]:
+    """Yield each note once, after the streams that it is on."""
+    streams: dict[str, list[str]] = {}
+    for name, stream in report.topics.items():
+        for note in stream.notes:
+            streams.setdefault(note, []).append(name)
+    yield from (f'{listed(names)}: {note}' for note, names in streams.items())
+    yield from report.notes
+    for name in _already_corrected(report):
+        yield f'{name} is already corrected: {name}/corrected is healthy, so read that.'
 
 
-def _shown(name: str) -> str:
+def gaps(report: Report) -> Iterator[str]:
+    """Yield the checks that were not made, with each reason once."""
+    by_reason: dict[str, tuple[dict[str, None], dict[str, None]]] = {}
+    for entry in report.checks:
+        if entry.result == 'not_checked':
+            checks, streams = by_reason.setdefault(entry.reason, ({}, {}))
+            checks[entry.check] = streams[entry.streams[0]] = None
+    for reason, (checks, streams) in by_reason.items():
+        yield f'{", ".join(checks)} on {listed([*streams])}: {reason}'
+
+
+def when(finding: Finding) -> str:
+    if finding.first_line is not None:
+        return f'line {finding.first_line}'
+    return f'{finding.first_offset:.2f} s (time {finding.first_time:.2f})'
+
+
+def verdict(report: Report) -> str:
+    """Return the last line. It claims health only for what was checked."""
+    unchecked = f'Not checked: {"; ".join(report.unchecked)}.' if report.unchecked else ''
+    if report.ok:
+        return f'{unchecked} The other checks passed.' if unchecked else 'No faults found.'
+    return unchecked
+
+
+def node_parameters(report: Report) -> str:
+    """Return the launch file's line that has the node correct what can be; '' if nothing can."""
+    done = _already_corrected(report)
+    fixes = {absolute(name): text for name, text in report.corrections.items() if name not in done}
+    overrides = {f'overrides.{name}.correction': text for name, text in fixes.items()}
+    line = f'parameters={[{"inputs": [*fixes], "outputs": ["corrected"], **overrides}]},'
+    return line if fixes else ''
+
+
+def shown(name: str) -> str:
     name = printable(name)
-    return name if len(name) <= _WIDEST_NAME else f'{name[: _WIDEST_NAME - 3]}...'
+    return name if len(name) <= MAX_NAME_WIDTH else f'{name[: MAX_NAME_WIDTH - 3]}...'
+
+
+def correct_command(source: Path, frames: Sequence[Path] = ()) -> str:
+    name = 'corrected' + (source.suffix if source.suffix in ('.bag', '.mcap', '.db3') else '')
+    words = [source, *(word for file in frames for word in ('--frames', file)), '-o', name]
+    return f'rot_convert correct {shlex.join(map(str, words))}'
+
+
+def _lines(report: Report, everything: bool, command: str) -> Iterator[str]:
+    yield from map(printable, report.read_as)
+    rows, folded = table_rows(report, everything)
+    heading, *lines = table([['level', 'topic', *COLUMNS], *rows], '<<>>>>><')
+    yield heading
+    yield from (coloured(line[:5], Level[line[:5].strip()]) + line[5:] for line in lines)
+    if folded:
+        yield f'{coloured("OK   ", Level.OK)}  {folded}'
+    for name, stream in report.topics.items():
+        for finding in stream.findings:
+            level = coloured(finding.level.name, finding.level)
+            yield f'\n{level} {shown(name)}, first at {when(finding)}: {finding.kind}'
+            yield textwrap.indent(printable(finding.message), '  ')
+    yield ''
+    for line in report.damage:
+        yield f'{coloured("damaged", Level.ERROR)}: {printable(line)}; the rest was checked'
+    yield from (f'note: {printable(note)}' for note in notes(report))
+    yield from (f'not checked: {printable(gap)}' for gap in gaps(report))
+    if report.findings:
+        yield MANUAL
+    last, paste = verdict(report), ''
+    if report.corrections and report.read_as:
+        yield 'To correct it, give export this option:'
+        paste = f'--correction {next(iter(report.corrections.values()))}'
+    elif paste := node_parameters(report):
+        if command:
+            yield f'To correct a copy of the bag, run: {printable(command)}'
+        yield 'To correct it live, give rot_convert_node this in a launch file, and read <topic>/corrected:'
+    if paste or last:
+        yield printable(f'{paste}  # {last}' if paste and last else paste or last)
+
+
+def _already_corrected(report: Report) -> list[str]:
+    healthy = {name for name, s in report.topics.items() if s.values['valid'] and not s.findings}
+    return [name for name in report.corrections if f'{name}/corrected' in healthy]

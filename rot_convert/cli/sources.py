@@ -5,21 +5,19 @@ from __future__ import annotations
 import sys
 import time
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from ..failure import Failure
+from ..failure import require_extra
+from ..frames.transform import Transform
 from ..health.names import Selection
 from ..health.settings import NUMBERS, Settings
-from ..recordings.kinds import is_bag
-from .terminal import require_extra
+from ..recordings.checking import TABLE_OPTIONS, open_recording
 
 if TYPE_CHECKING:
     from ..recordings.bags.bag import Bag
     from ..recordings.tables.table import Table
-
-_TABLE_OPTIONS = 'time', 'time_unit', 'rate', 'gyro', 'accel'
 
 
 def settings_of(arguments: Namespace) -> Settings:
@@ -27,22 +25,28 @@ def settings_of(arguments: Namespace) -> Settings:
     return Settings(correction=arguments.correction, **numbers)
 
 
-def open_source(arguments: Namespace) -> Bag | Table:
-    path, options = arguments.source, {name: getattr(arguments, name) for name in _TABLE_OPTIONS}
-    if not is_bag(path):
-        from ..recordings.tables.columns import Choices
-        from ..recordings.tables.table import Table
-
-        return Table(path, Selection(arguments.topic), Choices(arguments.read, **options))
-    require_extra('bags', 'reading a bag', 'rosbags.typesys', 'mcap.records', 'lz4.frame', _ZSTD)
-    from ..recordings.bags.bag import Bag
-
-    if given := [name for name, value in options.items() if value]:
-        raise Failure(f'--{given[0].replace("_", "-")} is for a table, and {path} is a bag')
-    return Bag(path, Selection(arguments.topic), arguments.read)
+def open_source(arguments: Namespace, context: bool = False) -> Bag | Table:
+    options = {name: getattr(arguments, name, None) for name in TABLE_OPTIONS}
+    selection, definitions = Selection(arguments.topic), arguments.definition
+    return open_recording(
+        arguments.source, selection, arguments.read, definitions, options, context
+    )
 
 
-_ZSTD = 'compression.zstd' if sys.version_info >= (3, 14) else 'backports.zstd'
+def frames_of(arguments: Namespace) -> Sequence[Transform]:
+    if not arguments.frames:
+        return ()
+    from ..recordings.frames import read_frames
+
+    return read_frames(arguments.frames, dict(arguments.arg), dict(arguments.alias))
+
+
+def wants_plots(arguments: Namespace) -> bool:
+    """Say whether something is to be drawn, and fail now if it could not be."""
+    for option in 'plot', 'report':
+        if getattr(arguments, option):
+            require_extra('plot', f'--{option}', 'matplotlib.figure')
+    return bool(arguments.plot or arguments.report)
 
 
 @contextmanager

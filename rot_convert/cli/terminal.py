@@ -1,4 +1,4 @@
-"""What the commands share: their failure, and text that is fit for a terminal."""
+"""Text that is fit for a terminal."""
 
 from __future__ import annotations
 
@@ -7,31 +7,9 @@ import math
 import os
 import sys
 from collections.abc import Sequence
-from importlib import import_module
 from typing import Any
 
-from ..failure import Failure
-from ..so3.validity import quoted
-
-_OUTSIDE = {
-    'bags': 'python3 -m pip install rosbags mcap',
-    'plot': 'sudo apt install python3-matplotlib',
-}
 _COLOURS = 32, 33, 31, 35  # by status or level: green, yellow, red, magenta
-
-
-def require_extra(extra: str, purpose: str, *modules: str) -> None:
-    """Import the modules of an extra, or say how to get them."""
-    for module in modules:
-        package = module.partition('.')[0]
-        try:
-            import_module(package), import_module(module)
-        except Exception as error:  # one that was built for another numpy can fail in any way
-            raise Failure(
-                f'{purpose} needs {package} ({quoted(str(error))}). In the rot_convert source '
-                f'folder, run pip install ".[{extra}]"; after a colcon build, run '
-                + _OUTSIDE[extra]
-            ) from None
 
 
 def printable(text: str) -> str:

@@ -1,1 +1,1 @@
-"""Judging a stream of rotations. Time is passed in, so topics and recordings share the code."""
+"""What is wrong with a robot's rotations. Samples go into a Checker, and a Report comes out."""

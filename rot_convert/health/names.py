@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-LONGEST_NAME = 1000  # characters of a topic, a type or a frame
+MAX_NAME_LENGTH = 1000  # characters of a topic, a type or a frame
 MAX_STREAMS = 5000
 
 
@@ -32,6 +32,9 @@ class Selection:
 
     def has_stream(self, name: str) -> bool:
         return not self.names or any(_selects(wanted, name) for wanted in self.names)
+
+    def names_stream(self, name: str) -> bool:
+        return absolute(name) in self.names
 
     def missing_from(self, streams: Sequence[str]) -> list[str]:
         return [want for want in self.names if not any(_selects(want, name) for name in streams)]

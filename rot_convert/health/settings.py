@@ -1,8 +1,9 @@
-"""What a user can tune about the judgement of a stream."""
+"""What a user can tune about the checks on a stream."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ..so3.validity import REPAIR_LIMIT, TOLERANCE, quoted
@@ -12,7 +13,7 @@ NUMBERS = {
     'tolerance': (0.0, 1.0, 'The largest error that counts as valid.'),
     'repair_limit': (0.0, 100.0, 'The largest error that is repaired instead of refused.'),
     'timeout': (1e-6, 1e9, 'Seconds of silence after which a stream counts as stopped.'),
-    'max_angular_speed': (1e-6, 1e9, 'A turn faster than this, in rad/s, counts as a jump.'),
+    'max_angular_speed': (1e-6, 1e9, 'A sudden rotation faster than this, in rad/s, is a jump.'),
 }
 
 
@@ -26,9 +27,11 @@ class Settings:
     correction_name: str = 'correction'  # what a user must set to change it
 
 
-def read_number(name: str, value: object) -> float:
+def read_number(
+    name: str, value: object, ranges: Mapping[str, tuple[float, float, str]] = NUMBERS
+) -> float:
     """Return the setting as a float. Text counts too, because YAML reads 5e-06 as text."""
-    lowest, highest, _ = NUMBERS[name]
+    lowest, highest, _ = ranges[name]
     try:
         number = float(value) if type(value) in (int, float, str) else math.nan  # type: ignore[arg-type]
     except ValueError:

@@ -1,13 +1,15 @@
 """Messages as bytes: ROS 2's CDR and ROS 1's format, to and from a flat list of values.
 
 Building a Python message costs more than all else that is done with it, and the node and the bags
-would each need a library of their own for it. Here a run of numbers takes one call.
+would each need a library of their own for it. Here a run of numbers takes one call, and many
+messages of one layout are read together as columns.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from struct import Struct, calcsize
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from struct import Struct
 from struct import error as StructError
 from typing import Any, NamedTuple
 
@@ -22,7 +24,7 @@ CODES = {
     'octet': 'B', 'byte': 'B', 'char': 'B', 'int8': 'b', 'uint8': 'B', 'int16': 'h',
     'uint16': 'H', 'int32': 'i', 'uint32': 'I', 'int64': 'q', 'uint64': 'Q',
 }  # fmt: skip
-_LONGEST_LIST = 64  # a fixed array of numbers up to this long has a place for each
+_MAX_LIST = 64  # a fixed array of numbers up to this long has an index for each
 
 Path = tuple[str | int, ...]  # field names, and for an array's element its index
 
@@ -71,17 +73,56 @@ class _Run(dict[tuple[Encoding, int], Struct]):
         self.codes = codes
 
     def __missing__(self, key: tuple[Encoding, int]) -> Struct:
-        encoding, offset = key
-        text = encoding.order
-        for code in self.codes:
-            size = calcsize(f'<{code}')
-            padding = (encoding.start - offset) % min(size, encoding.alignment)
-            text, offset = text + 'x' * padding + code, offset + padding + size
+        text, end = key[0].order, 0
+        for code, (offset, kind) in zip(self.codes, self.slots(*key), strict=True):
+            text, end = text + 'x' * (offset - end) + code, offset + kind.itemsize
         self[key] = Struct(text)
         return self[key]
 
+    def slots(self, encoding: Encoding, start: int) -> tuple[tuple[int, np.dtype[Any]], ...]:
+        return _slots(self.codes, encoding, start)
+
+
+@lru_cache(maxsize=1024)
+def _slots(codes: str, encoding: Encoding, start: int) -> tuple[tuple[int, np.dtype[Any]], ...]:
+    """Return each number's offset from the start of its run, and its type."""
+    slots, offset = [], start
+    for code in codes:
+        kind = np.dtype(encoding.order + code)
+        offset += (encoding.start - offset) % min(kind.itemsize, encoding.alignment)
+        slots.append((offset - start, kind))
+        offset += kind.itemsize
+    return tuple(slots)
+
 
 _COUNT = _Run('I')
+
+
+class Slot(NamedTuple):
+    """Where a number is in a message."""
+
+    offset: int
+    kind: np.dtype[Any]
+
+
+class Template(NamedTuple):
+    """Messages that differ only in their numbers.
+
+    `values` are those of any of them, with a Slot for each number.
+    """
+
+    rows: Any  # of these messages among all
+    table: Any  # their bytes, with a row for each
+    values: list[Any]
+
+    def numbers(self, slots: Sequence[Slot], kind: Any = np.float64) -> Any:
+        """Return a column for each slot."""
+        (offset, given), count = slots[0], len(slots)
+        if any(slot != (offset + n * given.itemsize, given) for n, slot in enumerate(slots)):
+            return np.hstack([self.numbers([slot], kind) for slot in slots])
+        shape, strides = (len(self.rows), count), (self.table.shape[1], given.itemsize)
+        with np.errstate(invalid='ignore'):  # a signalling NaN
+            return np.ndarray(shape, given, self.table, offset, strides).astype(kind)
 
 
 class _Array(NamedTuple):
@@ -95,14 +136,14 @@ _STRING, _WIDE_STRING = _Array('s'), _Array('I')
 
 
 class Codec:
-    """One message type. A number or a string has one place in the values, and so has an array.
+    """One message type. A number or a string has one index in the values, and so has an array.
 
     A string is bytes there, an array of numbers is numpy's, and one of messages is a list of
     lists of values.
     """
 
     def __init__(self, type_name: str, describe: Describe, _above: Codec | None = None) -> None:
-        self.places: dict[Path, int] = {}
+        self.indices: dict[Path, int] = {}
         self.fields: dict[Path, Field] = {(): Field('', type_name)}  # of every depth
         self.elements: dict[Path, Codec] = {}
         self._steps: list[_Run | _Array] = []
@@ -123,9 +164,39 @@ class Codec:
             raise Undecodable
         return values
 
-    def encode(self, values: Sequence[Any]) -> bytes:
-        data = bytearray(LITTLE_ENDIAN_CDR)
-        self._write(values, data)
+    def templates(
+        self, messages: Sequence[bytes], encoding: Encoding | None = None, whole: bool = False
+    ) -> Iterator[Template | tuple[int, ValueError]]:
+        """Yield the messages in groups, and the row and the error of each that fits none."""
+        sizes = np.fromiter(map(len, messages), np.int64, len(messages))
+        order = np.argsort(sizes, kind='stable')
+        for rows in np.split(order, np.flatnonzero(np.diff(sizes[order])) + 1):
+            chosen = (
+                messages if len(rows) == len(messages) else [messages[n] for n in rows.tolist()]
+            )
+            table = np.frombuffer(b''.join(chosen), np.uint8).reshape(len(rows), sizes[rows[0]])
+            left = np.arange(len(rows))
+            while len(left):
+                data, fixed = chosen[left[0]], [] if encoding else [0, 1]
+                try:
+                    self.decode(data, encoding, whole)
+                except (Undecodable, TooLarge) as error:
+                    yield int(rows[left[0]]), error
+                    left = left[1:]
+                    continue
+                own = encoding or _ENCODINGS[data[:2]]
+                values = self._locate(data, own.start, own, fixed)[0]
+                structure = table[np.ix_(left, np.array(fixed, int))]
+                alike = (structure == structure[0]).all(axis=1)
+                members, left = left[alike], left[~alike]
+                yield Template(
+                    rows[members], table if len(members) == len(rows) else table[members], values
+                )
+
+    def encode(self, values: Sequence[Any], encoding: Encoding | None = None) -> bytes:
+        """Return little-endian CDR, unless the encoding is ROS1."""
+        data = bytearray(b'' if encoding else LITTLE_ENDIAN_CDR)
+        self._write(values, data, encoding or _CDR)
         return bytes(data)
 
     def _add(self, type_name: str, prefix: Path, describe: Describe) -> None:
@@ -137,11 +208,11 @@ class Codec:
                 raise TooLarge(f'its type has more fields than the limit of {MAX_FIELDS}')
             path, code = (*prefix, field.name), CODES.get(field.kind)
             self.fields[path] = field
-            if code and 0 <= field.length <= _LONGEST_LIST:
+            if code and 0 <= field.length <= _MAX_LIST:
                 if not self._steps or not isinstance(self._steps[-1], _Run):
                     self._steps.append(_Run())
                 for leaf in [(*path, n) for n in range(field.length)] or [path]:
-                    self.places[leaf] = len(self.places)
+                    self.indices[leaf] = len(self.indices)
                     self._steps[-1].codes += code  # type: ignore[union-attr]
             elif '/' in field.kind and not field.length:
                 self._add(field.kind, path, describe)
@@ -149,7 +220,7 @@ class Codec:
                 element: Any = code or {'string': _STRING, 'wstring': _WIDE_STRING}.get(field.kind)
                 if not element:
                     element = self.elements[path] = Codec(field.kind, describe, self)
-                self.places[path] = len(self.places)
+                self.indices[path] = len(self.indices)
                 self._steps.append(_Array(element, field.length) if field.length else element)
 
     def _read(self, data: bytes, offset: int, encoding: Encoding) -> tuple[list[Any], int]:
@@ -164,15 +235,46 @@ class Codec:
                 values.append(value)
         return values, offset
 
-    def _write(self, values: Sequence[Any], data: bytearray) -> None:
-        place = 0
+    def _locate(
+        self, data: bytes, offset: int, encoding: Encoding, fixed: list[int]
+    ) -> tuple[list[Any], int]:
+        """Read as `_read` does, but give Slots. `fixed` gets the bytes of lengths and strings."""
+        values: list[Any] = []
         for step in self._steps:
             if isinstance(step, _Run):
-                start, place = place, place + len(step.codes)
-                data += step[_CDR, len(data) & 7].pack(*values[start:place])
+                values += [Slot(offset + o, kind) for o, kind in step.slots(encoding, offset & 7)]
+                offset += step[encoding, offset & 7].size
+                continue
+            value, end = _read_array(step, data, offset, encoding)
+            if isinstance(step.element, Codec):
+                for _ in range(encoding.delimited + (step.length == SEQUENCE)):
+                    offset += _COUNT[encoding, offset & 7].size
+                    fixed += range(offset - 4, offset)
+                for n in range(len(value)):
+                    value[n], offset = step.element._locate(data, offset, encoding, fixed)
+            elif isinstance(value, np.ndarray):
+                if step.length == SEQUENCE:
+                    offset += _COUNT[encoding, offset & 7].size
+                    fixed += range(offset - 4, offset)
+                offsets = range(end - value.nbytes, end, value.itemsize)
+                value = (
+                    offsets if len(value) > _MAX_LIST else [Slot(o, value.dtype) for o in offsets]
+                )
+            else:  # the padding before a string may hold anything
+                fixed += range(offset + _COUNT[encoding, offset & 7].size - 4, end)
+            values.append(value)
+            offset = end
+        return values, offset
+
+    def _write(self, values: Sequence[Any], data: bytearray, encoding: Encoding) -> None:
+        index = 0
+        for step in self._steps:
+            if isinstance(step, _Run):
+                start, index = index, index + len(step.codes)
+                data += step[encoding, len(data) & 7].pack(*values[start:index])
             else:
-                _write_array(step, values[place], data)
-                place += 1
+                _write_array(step, values[index], data, encoding)
+                index += 1
 
 
 def _read_array(array: _Array, data: bytes, offset: int, encoding: Encoding) -> tuple[Any, int]:
@@ -205,20 +307,24 @@ def _read_array(array: _Array, data: bytes, offset: int, encoding: Encoding) -> 
     return items, offset
 
 
-def _write_array(array: _Array, value: Any, data: bytearray) -> None:
+def _write_array(array: _Array, value: Any, data: bytearray, encoding: Encoding) -> None:
     element = array.element
-    if element == 's':
+    if element == 's' and encoding is not ROS1:
         value += b'\0'
     if array.length == SEQUENCE:
-        data += _COUNT[_CDR, len(data) & 7].pack(len(value))
+        data += _COUNT[encoding, len(data) & 7].pack(len(value))
     if element == 's':
         data += value
     elif isinstance(element, str):
-        data += bytes((_CDR.start - len(data)) % value.itemsize * (len(value) > 0))
+        data += bytes(
+            (encoding.start - len(data))
+            % min(value.itemsize, encoding.alignment)
+            * (len(value) > 0)
+        )
         data += value.astype(f'<{element}').tobytes()
     else:
         for item in value:
             if isinstance(element, Codec):
-                element._write(item, data)
+                element._write(item, data, encoding)
             else:
-                _write_array(element, item, data)
+                _write_array(element, item, data, encoding)

@@ -1,27 +1,35 @@
-"""From a message's values to its samples."""
+"""Where one message type keeps its rotations, and the rotations of one message."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
-from ..health.names import LONGEST_NAME
-from ..health.sample import NO_ORIENTATION, Sample, Witnesses
-from ..so3.arguments.forms import XYZW
+from ..health.names import MAX_NAME_LENGTH
+from ..health.samples import NO_ORIENTATION
+from ..so3.arguments.forms import XYZW, Form
 from ..so3.formulas.backends import Floats, Numbers
-from ..so3.validity import refusal
+from ..so3.validity import Validity, refusal
 from .cdr import Codec, Describe, UnreadableType
 from .request import Request
-from .rotation_fields import PX4_TYPES, Site, find_sites, hints, requested_site, stamp_at
+from .rotation_fields import (
+    PX4_TYPES,
+    RotationField,
+    find_rotations,
+    hints,
+    requested_rotation,
+    stamp_at,
+)
 
 Values = list[Any]
 
 TRANSFORMS = 'tf2_msgs/TFMessage', 'tf/tfMessage'
+GPS = 'sensor_msgs/NavSatFix'
 OVERLONG = '...', '...'  # stands for the frames of a transform with a name past the limit
-_DELETE, _DELETE_ALL = 2, 3  # a marker's actions, with which its pose means nothing
-_NO_ESTIMATE = refusal(
+DELETIONS = 2, 3  # a marker's actions, with which its pose means nothing
+NO_ESTIMATE = refusal(
     'no_orientation',
     'PX4 has no estimate of the attitude (q[0] is NaN): see that its estimator has started',
 )
@@ -29,6 +37,19 @@ _NO_ESTIMATE = refusal(
 
 class NoRotation(UnreadableType):
     """A message type that has nothing to do with rotations."""
+
+
+class Rotation(NamedTuple):
+    """One rotation of one message, for the node's outputs."""
+
+    form: Form
+    values: Numbers
+    stamp: int = 0  # nanoseconds
+    frame: bytes = b''
+    position: Numbers = ()
+    absence: Validity | None = None  # the verdict, where the message says that it has no rotation
+    index: str = ''  # of the worst of a message's many rotations
+    link: tuple[str, str] | None = None
 
 
 def short_name(type_name: str) -> str:
@@ -41,7 +62,7 @@ def find_layout(
     """Return the type's layout, or raise UnreadableType. `option` is how a user sets `request`."""
     codec = Codec(short_name(type_name), describe)
     layout = Layout(codec, request)
-    if layout.sites or layout.arrays:
+    if layout.fields or layout.arrays or layout.is_gps:
         return layout
     if guesses := ' or '.join(f'"{hint}"' for hint in islice(hints(codec, topic), 3)):
         raise UnreadableType(
@@ -71,129 +92,116 @@ class Layout:
     """The rotations of one type: a single one, the transforms of /tf, or many."""
 
     def __init__(self, codec: Codec, request: Request | None = None) -> None:
-        self.codec, kind, places = codec, codec.fields[()].kind, codec.places
-        self.sites = [requested_site(codec, request)] if request else find_sites(codec)
-        inner = (
-            (path, Layout(element)) for path, element in codec.elements.items() if not request
-        )
+        self.codec, kind = codec, codec.fields[()].kind
+        self.fields = [requested_rotation(codec, request)] if request else find_rotations(codec)
+        inner = ((path, Layout(each)) for path, each in codec.elements.items() if not request)
         self.arrays: list[tuple[str, int, Layout]] = [
-            ('.'.join(map(str, path)), places[path], layout)
+            ('.'.join(map(str, path)), codec.indices[path], layout)
             for path, layout in inner
-            if layout.sites or layout.arrays
+            if layout.fields or layout.arrays
         ]
-        self.single = self.sites[0] if len(self.sites) == 1 else None
-        self.stamp = self.single.stamp if self.single else stamp_at(codec, ('header',))
-        self._child = self._place('child_frame_id', 'string')
-        inside = self.arrays[0][2] if self.arrays else self
-        self.is_tf = (
-            kind in TRANSFORMS and not self.sites and bool(inside.single and inside._child)
+        single = self.single = self.fields[0] if len(self.fields) == 1 else None
+        self.stamp = single.stamp if single else stamp_at(codec, ('header',))
+        inside = self.arrays[0][2].single if self.arrays and not self.fields else None
+        self.is_tf = bool(
+            kind in TRANSFORMS and inside and inside.child and inside.stamp is not None
         )
-        self.is_tf &= inside.stamp is not None
-        self._px4_time = self._place('timestamp', 'uint64') if kind in PX4_TYPES else None
-        marker = [self._place('id', 'int32', 'uint32'), self._place('ns', 'string')]
-        self._identity = [p for p in marker if p is not None and kind.endswith('Marker')]
-        self._action = self._place('action', 'int32') if self._identity else None
-        found = self.single.companions if self.single else {}
-        self._position = next(
-            (found[n][1] for n in ('position', 'translation', 'x,y,z') if n in found), None
-        )
-        self._imu = (
-            [where for _, where in found.values()] if self.single and self.single.is_imu else []
+        self.gps = [
+            self.index(n, 'double', 'float64') for n in ('latitude', 'longitude', 'altitude')
+        ]
+        self.is_gps = kind == GPS and not self.fields and None not in self.gps
+        self.px4_time = self.index('timestamp', 'uint64') if kind in PX4_TYPES else None
+        is_marker = kind.endswith('Marker')
+        self.marker_id = self.index('id', 'int32', 'uint32') if is_marker else None
+        self.marker_namespace = self.index('ns', 'string') if is_marker else None
+        self.action = self.index('action', 'int32') if is_marker else None
+        related = single.related if single else {}
+        vectors = (each for each in related.values() if not each.is_covariance)
+        self.position = next((each.where for each in vectors if each.parts == ('position',)), None)
+        self._mark = (
+            related['orientation_covariance'].where.start if single and single.is_imu else None
         )
 
-    def samples(self, values: Values) -> list[Sample]:
+    def rotations(self, values: Values) -> list[Rotation]:
         if self.is_tf:
-            _, place, layout = self.arrays[0]
-            return [
-                layout.sample(transform, layout.link(transform)) for transform in values[place]
-            ]
+            _, index, layout = self.arrays[0]
+            return [layout._single(each, layout.link(each)) for each in values[index]]
         if self.single:
-            return [] if self.is_deletion(values) else [self.sample(values)]
-        stamp, frame = self._header(values)
-        way, site, rotation = max(
+            return [] if self.is_deletion(values) else [self._single(values)]
+        way, field, rotation = max(
             self.members(values), key=_badness, default=(('-',), None, XYZW.identity)
         )
-        name = ''.join(
-            f'[{part}]' if isinstance(part, int) else f'.{part}' for part in way if part != ''
-        )
-        return [
-            Sample(site.form if site else XYZW, rotation, stamp, frame, place=name.lstrip('.'))
-        ]
-
-    def sample(self, values: Values, link: tuple[str, str] | None = None) -> Sample:
-        site = self.single
-        assert site
-        rotation, imu, absent, identity = read_rotation(site, values), None, None, None
-        stamp, frame = self._header(values)
-        if self._imu:  # a covariance that starts with -1 says that there is no such measurement
-            own, gyro, gyro_mark, force, force_mark = self._imu[:5]
-            imu = Witnesses(
-                values[gyro] if values[gyro_mark.start] != -1.0 else (),
-                values[force] if values[force_mark.start] != -1.0 else (),
-            )
-            absent = NO_ORIENTATION if values[own.start] == -1.0 else None
-        elif self._identity:
-            identity = hash(tuple(values[place] for place in self._identity))
-        elif self._px4_time is not None:
-            stamp = 1000 * values[self._px4_time]
-            absent = _NO_ESTIMATE if math.isnan(rotation[0]) else None
-        position = values[self._position] if self._position else ()
-        return Sample(site.form, rotation, stamp, frame, position, imu, absent, identity, '', link)
+        name = ''.join(f'[{p}]' if isinstance(p, int) else f'.{p}' for p in way if p != '')
+        form = field.form if field else XYZW
+        return [Rotation(form, rotation, *self._header(values), index=name.lstrip('.'))]
 
     def link(self, values: Values) -> tuple[str, str]:
         """Return a transform's parent and child."""
-        assert self.stamp is not None and self._child
-        parent, child = values[self.stamp + 2], values[self._child]
-        if len(parent) > LONGEST_NAME or len(child) > LONGEST_NAME:
+        assert self.stamp is not None and self.single and self.single.child
+        parent, child = values[self.stamp + 2], values[self.single.child]
+        if max(len(parent), len(child)) > MAX_NAME_LENGTH:
             return OVERLONG
-        return parent.decode(errors='replace').lstrip('/'), child.decode(errors='replace').lstrip(
-            '/'
-        )
+        return text_of(parent).lstrip('/'), text_of(child).lstrip('/')
 
-    def members(self, values: Values) -> Iterator[tuple[tuple[str | int, ...], Site, Numbers]]:
+    def members(self, values: Values) -> Iterator[tuple[tuple[Any, ...], RotationField, Numbers]]:
         """Yield every rotation in a message, after the way to it."""
         if self.is_deletion(values):
             return
-        for site in self.sites:
-            yield (site.name,), site, read_rotation(site, values)
-        for name, place, layout in self.arrays:
-            for index, element in enumerate(values[place]):
-                for path, site, rotation in layout.members(element):
-                    yield (name, index, *path), site, rotation
+        for field in self.fields:
+            yield (field.name,), field, read_rotation(field, values)
+        for name, index, layout in self.arrays:
+            for n, element in enumerate(values[index]):
+                for path, field, rotation in layout.members(element):
+                    yield (name, n, *path), field, rotation
 
     def is_deletion(self, values: Values) -> bool:
-        return self._action is not None and values[self._action] in (_DELETE, _DELETE_ALL)
+        return self.action is not None and values[self.action] in DELETIONS
+
+    def index(self, name: str, *kinds: str) -> int | None:
+        field = self.codec.fields.get((name,))
+        fits = field and field.kind in kinds and not field.length
+        return self.codec.indices[name,] if fits else None
+
+    def _single(self, values: Values, link: tuple[str, str] | None = None) -> Rotation:
+        field = self.single
+        assert field
+        rotation, absence = read_rotation(field, values), None
+        stamp, frame = self._header(values)
+        if self._mark is not None and values[self._mark] == -1.0:
+            absence = NO_ORIENTATION
+        elif self.px4_time is not None:
+            stamp = 1000 * values[self.px4_time]
+            absence = NO_ESTIMATE if math.isnan(rotation[0]) else None
+        position = values[self.position] if self.position else ()
+        return Rotation(field.form, rotation, stamp, frame, position, absence, '', link)
 
     def _header(self, values: Values) -> tuple[int, bytes]:
-        place = self.stamp
-        if place is None:
+        index = self.stamp
+        if index is None:
             return 0, b''
-        return values[place] * 1_000_000_000 + values[place + 1], values[place + 2]
-
-    def _place(self, name: str, *kinds: str) -> int | None:
-        field = self.codec.fields.get((name,))
-        return (
-            self.codec.places[name,]
-            if field and field.kind in kinds and not field.length
-            else None
-        )
+        return values[index] * 1_000_000_000 + values[index + 1], values[index + 2]
 
 
-def read_rotation(site: Site, values: Values) -> Numbers:
-    where = site.rotation
+def text_of(data: bytes) -> str:
+    return data.decode(errors='replace')
+
+
+def read_rotation(field: RotationField, values: Values) -> Any:
+    """Return the rotation's numbers; or their Slots, from a Template's values."""
+    where = field.rotation
     if isinstance(where, slice):
         return values[where]
     if len(where) > 1:
-        return [values[place] for place in where]
+        return [values[index] for index in where]
     sequence = values[where[0]]
-    if len(sequence) != site.form.size:
+    if len(sequence) != field.form.size:
         raise UnreadableType(
-            f'{site.name} holds {len(sequence)} floats, and {site.form.name} takes '
-            f'{site.form.size}'
+            f'{field.name} holds {len(sequence)} floats, and {field.form.name} takes '
+            f'{field.form.size}'
         )
-    return sequence.tolist()
+    return sequence if isinstance(sequence, list) else sequence.tolist()
 
 
-def _badness(member: tuple[Any, Site, Numbers]) -> float:
+def _badness(member: tuple[Any, RotationField, Numbers]) -> float:
     error, proper = member[1].form.measure(member[2], Floats)
     return error if proper else math.inf

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import sys
 from pathlib import Path
+
+from ..failure import require_extra
 
 _BAG_STARTS = b'#ROSBAG', b'\x89MCAP', b'SQLite format 3', b'\x28\xb5\x2f\xfd'
 
@@ -15,3 +18,8 @@ def is_bag(path: Path) -> bool:
         return path.is_dir() or path.suffix.lower() not in ('.csv', '.tsv', '.txt')
     with path.open('rb') as file:
         return file.read(16).startswith(_BAG_STARTS)
+
+
+def require_bags() -> None:
+    zstd = 'compression.zstd' if sys.version_info >= (3, 14) else 'backports.zstd'
+    require_extra('bags', 'reading a bag', 'rosbags.typesys', 'mcap.records', 'lz4.frame', zstd)

@@ -16,7 +16,7 @@ from typing import IO, Any
 import numpy as np
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import Quaternion, Vector3
+from geometry_msgs.msg import PoseStamped, Quaternion, Vector3
 from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
@@ -39,6 +39,7 @@ PATIENCE = 60.0  # seconds to wait for anything
 _SENSORS = 'good_imu', 'faulty_imu', 'wxyz_imu'
 _SHOWN = 'good_imu', 'wxyz_imu'  # an invalid sample of the third has no matrix to wait for
 _FAULTS = {40: 0.0, 80: math.nan, 120: 1.01}  # sample: the factor on its quaternion
+_LATE = 0.3  # seconds, of the pose
 _CYCLE = 150  # samples after which they recur, since a fault holds the level for only a while
 
 
@@ -48,8 +49,9 @@ class DemoError(Exception):
 
 def show() -> None:
     namespace = f'/demo_{os.getpid()}'
-    print(f'Starting rot_convert_node on this machine only, with inputs {", ".join(_SENSORS)}.')
+    print('Starting rot_convert_node on this machine only, with three IMUs and a pose as inputs.')
     inputs = ', '.join(f'"{name}:sensor_msgs/msg/Imu"' for name in _SENSORS)
+    inputs += ', "late_pose:geometry_msgs/msg/PoseStamped"'
     options = ['--ros-args', '-r', f'__ns:={namespace}', '-p', f'inputs:=[{inputs}]']
     options += ['-p', 'outputs:=[matrix, corrected]']
     with TemporaryFile('w+') as log:
@@ -82,7 +84,7 @@ def _tour(robot: _Robot) -> None:
 
     print('\n3. Three IMUs on one tumbling body: a good one, one with a few bad samples, and one')
     print('   whose driver writes w, x, y, z into the fields x, y, z, w.')
-    robot.stream(lambda: robot.figures('wxyz_imu').get('imu_check') == 'wxyz')
+    robot.stream(lambda: robot.values('wxyz_imu').get('imu_check') == 'wxyz')
     robot.print_matrices(*_SHOWN)
     print('\n4. The diagnostics.')
     for name in _SENSORS:
@@ -91,7 +93,7 @@ def _tour(robot: _Robot) -> None:
     print('\n5. The fix that they name, for that one input.')
     change = Parameter(f'overrides.{robot.namespace}/wxyz_imu.correction', value='wxyz')
     robot.call(SetParameters, 'set_parameters', parameters=[change.to_parameter_msg()])
-    robot.stream(lambda: robot.figures('wxyz_imu').get('imu_check') == 'consistent')
+    robot.stream(lambda: robot.values('wxyz_imu').get('imu_check') == 'consistent')
     robot.print_status('wxyz_imu')
     robot.print_matrices('wxyz_imu')
     print('   The true orientation')
@@ -105,6 +107,13 @@ def _tour(robot: _Robot) -> None:
         q = message.orientation
         print(f'   {name:10} x {q.x:7.4f}  y {q.y:7.4f}  z {q.z:7.4f}  w {q.w:7.4f}')
 
+    print(
+        '\n7. The node compares its inputs. A camera tracks the same body, but is slow, and stamps'
+    )
+    print('   each pose when it sends it.')
+    robot.stream(lambda: robot.values('late_pose').get('findings') == 'time_offset')
+    robot.print_status('late_pose')
+
 
 class _Robot:
     """The node's surroundings: sensors, a subscriber to its outputs, and a caller."""
@@ -113,6 +122,7 @@ class _Robot:
         self._process, self._log, self.namespace = process, log, namespace
         node = self._node = rclpy.create_node('robot', namespace=namespace)
         self._sensors = {name: node.create_publisher(Imu, name, RATE) for name in _SENSORS}
+        self._poses = node.create_publisher(PoseStamped, 'late_pose', RATE)
         self._matrices: dict[str, Any] = {}
         self._statuses: dict[str, Any] = {}
         self.count, self.corrected = 0, Imu()
@@ -132,7 +142,7 @@ class _Robot:
             lambda message: self._statuses.update({s.name: s for s in message.status}),
             10,
         )
-        self._wait(lambda: self.figures(_SENSORS[0]), 'publish diagnostics')
+        self._wait(lambda: self.values(_SENSORS[0]), 'publish diagnostics')
 
     def call(self, service_type: Any, name: str, **request: Any) -> Any:
         client = self._node.create_client(service_type, f'rot_convert/{name}')
@@ -145,7 +155,10 @@ class _Robot:
         def publish() -> None:
             self.count += 1
             for name in _SENSORS:
-                self._sensors[name].publish(_sample(name, self.count))
+                self._sensors[name].publish(message := _sample(name, self.count))
+            pose = PoseStamped(header=message.header)
+            fill_message(pose.pose.orientation, _orientation(self.count / RATE - _LATE))
+            self._poses.publish(pose)
 
         def caught_up() -> bool:
             latest = [self.corrected, *(self._matrices.get(name) for name in _SHOWN)]
@@ -153,11 +166,11 @@ class _Robot:
             return all(message and message.header.stamp == stamp for message in latest)
 
         timer = self._node.create_timer(1 / RATE, publish)
-        self._wait(lambda: self.count > max(_FAULTS) and enough(), 'judge the IMU')
+        self._wait(lambda: self.count > max(_FAULTS) and enough(), 'check its inputs')
         self._node.destroy_timer(timer)
         self._wait(caught_up, 'publish matrices')
 
-    def figures(self, name: str) -> dict[str, str]:
+    def values(self, name: str) -> dict[str, str]:
         status = self._status(name)
         return {entry.key: entry.value for entry in status.values} if status else {}
 
@@ -167,9 +180,11 @@ class _Robot:
             _print_matrix(self._matrices[name].matrix)
 
     def print_status(self, name: str) -> None:
-        status, figures = self._status(name), self.figures(name)
+        status, values = self._status(name), self.values(name)
         counts = ', '.join(
-            f'{k} {figures[k]}' for k in ('valid', 'repaired', 'invalid', 'imu_check')
+            f'{k} {values[k]}'
+            for k in ('valid', 'repaired', 'invalid', 'imu_check')
+            if k in values
         )
         print(f'   {Level(ord(status.level)).name:5} {name}: {counts}')
         _print_wrapped(status.message, 9)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 import time
+from collections import deque
 from collections.abc import Callable, Sequence
 from functools import partial
 from operator import itemgetter
@@ -17,11 +18,11 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
-from ..health.findings import Finding, Level
-from .backlog import Backlog
-from .deduplication import BEST_EFFORT, LATCHED, RELIABLE, Copies, content
-from .reorder_buffer import Overtaking
-from .spinning import Loop
+from ..health.findings import Finding
+from .deduplication import BEST_EFFORT, LATCHED, RELIABLE, Deduplicator, content
+from .executor import waiting_messages
+from .loop import Loop
+from .reorder_buffer import ReorderBuffer
 
 try:
     from rclpy.event_handler import SubscriptionEventCallbacks
@@ -30,12 +31,12 @@ except ImportError:  # Humble
 
 DEPTH = 5000  # messages that may wait on each input
 KEPT = 200  # of the newest, when more than that are waiting
+SLICE = 0.02  # seconds of work on one input's backlog, before the others get a turn
 LINGER = 3.0  # seconds that a subscription outlives its last publisher, to empty its queue
 OVERLOADED = Finding(
     'overloaded',
-    Level.WARN,
-    'messages come faster than they can be converted, and some are dropped: lower the rate, '
-    'publish fewer outputs, or share the inputs among several nodes',
+    'Messages come faster than they can be converted, and some are dropped. Lower the rate, '
+    'publish fewer outputs, or share the inputs among several nodes.',
 )
 
 _ROOM = DEPTH + 500  # so that an overflow is seen before DDS drops anything unseen
@@ -47,11 +48,14 @@ _PROFILES = (
 
 
 def is_latched(publisher: Any) -> bool:
-    return publisher.qos_profile.durability == DurabilityPolicy.TRANSIENT_LOCAL
+    """PX4's topics are transient-local too, but best-effort, and they are streams."""
+    qos = publisher.qos_profile
+    best_effort = qos.reliability == ReliabilityPolicy.BEST_EFFORT
+    return qos.durability == DurabilityPolicy.TRANSIENT_LOCAL and not best_effort
 
 
 class Listener:
-    """Up to three subscriptions, the lanes, that deliver bytes to one callback.
+    """Up to three subscriptions that deliver bytes to one callback.
 
     Unless `ordered` is false, latched history that is older than a delivered message is left out.
     """
@@ -66,14 +70,19 @@ class Listener:
         ordered: bool = True,
     ) -> None:
         self._node, self._topic, self._class = node, topic, message_class
-        self._backlog = Backlog(node, deliver)
-        self._deliver = self._backlog.add
-        self._loop, self._ordered, self._copies, self._dropped = loop, ordered, Copies(), 0
-        self._lanes: dict[int, Any] = {}
+        self._backlog: deque[bytes] = deque()
+        self._consume, self._deliver, self._is_deferred = deliver, self._backlog.append, False
+        self._loop, self._ordered, self._deduplicator, self._dropped = (
+            loop,
+            ordered,
+            Deduplicator(),
+            0,
+        )
+        self._subscriptions: dict[int, Any] = {}
         self._needed_at: dict[int, float] = {}
-        self._history: list[bytes] = []  # which only the latched lane has heard so far
+        self._history: list[bytes] = []  # which only the latched subscription has heard so far
         self._history_at = 0.0
-        self._overtaking: Overtaking | None = None  # while the best-effort lane is open
+        self._reorder: ReorderBuffer | None = None  # while the best-effort subscription is open
         self._open(RELIABLE)
 
     def take_dropped(self) -> int:
@@ -82,92 +91,92 @@ class Listener:
         return dropped
 
     def follow(self, publishers: Sequence[Any]) -> None:
-        """Open and close lanes to suit these publishers. Call it a few times a second."""
+        """Open and close subscriptions to suit these publishers. Call it a few times a second."""
         now = self._needed_at[RELIABLE] = time.monotonic()
         for publisher in publishers:
             if publisher.qos_profile.reliability == ReliabilityPolicy.BEST_EFFORT:
                 self._needed_at[BEST_EFFORT] = now
             elif is_latched(publisher):
                 self._needed_at[LATCHED] = now
-        for lane, needed_at in list(self._needed_at.items()):
-            if lane not in self._lanes:
-                self._open(lane)
+        for kind, needed_at in list(self._needed_at.items()):
+            if kind not in self._subscriptions:
+                self._open(kind)
             elif now - needed_at > LINGER:
-                self._close(lane)
+                self._close(kind)
         if now - self._history_at > 0.15:
             self._release_history()
-        if self._overtaking:
-            self._overtaking.follow(now)
-        self._copies.forget_the_old(copies_may_come=BEST_EFFORT in self._lanes)
+        if self._reorder:
+            self._reorder.follow(now)
+        self._deduplicator.forget_the_old(copies_may_come=BEST_EFFORT in self._subscriptions)
+        self._work()
 
     def close(self) -> None:
         """Stop listening, and deliver all that has been heard."""
-        self._close_lanes()
-        self._backlog.work(math.inf)
+        for kind in list(self._subscriptions):
+            self._close(kind)
+        self._work(math.inf)
 
-    def _close_lanes(self) -> None:
-        for lane in list(self._lanes):
-            self._close(lane)
-
-    def _open(self, lane: int) -> None:
-        self._copies.opened(lane)
-        if lane == BEST_EFFORT:
-            self._overtaking = Overtaking(self._deliver, DEPTH)
-        # rclpy would warn about each publisher that suits another lane.
+    def _open(self, kind: int) -> None:
+        self._deduplicator.opened(kind)
+        if kind == BEST_EFFORT:
+            self._reorder = ReorderBuffer(self._deliver, DEPTH)
+        # rclpy would warn about each publisher that suits another subscription.
         events = SubscriptionEventCallbacks(use_default_callbacks=False)
-        self._lanes[lane] = self._node.create_subscription(
+        self._subscriptions[kind] = self._node.create_subscription(
             self._class,
             self._topic,
-            partial(self._on_message, lane),
-            _PROFILES[lane],
+            partial(self._on_message, kind),
+            _PROFILES[kind],
             raw=True,
             event_callbacks=events,
         )
 
-    def _close(self, lane: int) -> None:
-        self._node.destroy_subscription(self._lanes.pop(lane))
-        self._needed_at.pop(lane, None)
-        self._copies.closed(lane)
-        if lane == BEST_EFFORT and self._overtaking:
-            self._overtaking.release()
-            self._overtaking = None
+    def _close(self, kind: int) -> None:
+        self._node.destroy_subscription(self._subscriptions.pop(kind))
+        self._needed_at.pop(kind, None)
+        self._deduplicator.closed(kind)
+        if kind == BEST_EFFORT and self._reorder:
+            self._reorder.release()
+            self._reorder = None
 
-    def _on_message(self, lane: int, data: bytes) -> None:
-        if not self._lanes:  # the EventsExecutor first works off the events that it has queued
-            self._dropped += self._copies.is_new(lane, data)
-            return
-        if not (self._loop.may_be_behind or self._backlog.waiting):
-            self._receive(lane, data)
-            return
-        # Taking all that waits shows how much it is, and keeps the lanes in step with each other.
-        waiting, overflow = [(0, lane, data)], False
-        for each, subscription in self._lanes.items():
-            count = int(each == lane)
-            with subscription.handle:
-                while count <= DEPTH and (
-                    taken := subscription.handle.take_message(self._class, True)
-                ):
-                    waiting.append((taken[1]['source_timestamp'], each, taken[0]))
-                    count += 1
-            overflow |= count > DEPTH
-        if len(self._lanes) > 1:
+    def _on_message(self, kind: int, data: bytes) -> None:
+        # Taking all that waits shows how much it is, and keeps the subscriptions in step.
+        waiting, overflow = [(0, kind, data)], False
+        for each, subscription in self._subscriptions.items():
+            before = len(waiting) - (each == kind)
+            waiting += [(t, each, m) for t, m in waiting_messages(subscription, DEPTH + 1)]
+            overflow |= len(waiting) - before > DEPTH
+        if len(self._subscriptions) > 1:
             waiting.sort(key=itemgetter(0))
-        backlog = self._backlog
-        backlog.gathering = True
         for _, each, message in waiting:
             self._receive(each, message)
-        backlog.gathering = False
-        if overflow or len(backlog.waiting) > DEPTH or self._loop.ending:
-            if self._overtaking:
-                self._overtaking.release()
-            self._dropped += backlog.keep_newest(0 if self._loop.ending else KEPT)
-            if self._loop.queues_events:
-                self._close_lanes()  # until the timer has had its turn, and opens them again
-        backlog.start()
+        if overflow or len(self._backlog) > DEPTH:
+            if self._reorder:
+                self._reorder.release()
+            while len(self._backlog) > KEPT:
+                self._backlog.popleft()
+                self._dropped += 1
+        if not self._is_deferred:
+            self._work()
 
-    def _receive(self, lane: int, data: bytes) -> None:
-        is_new = self._copies.is_new(lane, data)
-        if lane == LATCHED and self._ordered:
+    def _work(self, seconds: float = SLICE) -> None:
+        """Deliver for a while, and leave the rest until the timers and services have had a turn."""
+        end = time.monotonic() + seconds
+        while self._backlog:
+            self._consume(self._backlog.popleft())
+            if self._backlog and time.monotonic() > end:
+                if not self._is_deferred:
+                    self._is_deferred = True
+                    self._loop.soon(self._resume)
+                return
+
+    def _resume(self) -> None:
+        self._is_deferred = False
+        self._work()
+
+    def _receive(self, kind: int, data: bytes) -> None:
+        is_new = self._deduplicator.is_new(kind, data)
+        if kind == LATCHED and self._ordered:
             if not is_new:
                 self._history.clear()
             elif len(self._history) < DEPTH:
@@ -179,10 +188,10 @@ class Listener:
             return
         if not is_new and self._history and content(data) in map(content, self._history):
             self._release_history()
-        if self._overtaking and lane == RELIABLE:
-            self._overtaking.reliable(data, is_new)
-        elif self._overtaking and lane == BEST_EFFORT:
-            self._overtaking.best_effort(data, is_new)
+        if self._reorder and kind == RELIABLE:
+            self._reorder.reliable(data, is_new)
+        elif self._reorder and kind == BEST_EFFORT:
+            self._reorder.best_effort(data, is_new)
         elif is_new:
             self._deliver(data)
 

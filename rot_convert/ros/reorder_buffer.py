@@ -1,4 +1,4 @@
-"""Keeping a reliable publisher's messages in order, though the best-effort lane hears them too."""
+"""Keeping a reliable publisher's messages in order, though the best-effort subscription hears them too."""
 
 from __future__ import annotations
 
@@ -8,11 +8,11 @@ from collections.abc import Callable
 
 from .deduplication import content
 
-PATIENCE = 1.5  # seconds for the reliable lane to move on; less than the default timeout
+PATIENCE = 1.5  # seconds for the reliable subscription to move on; less than the default timeout
 
 
-class Overtaking:
-    """While DDS resends a lost message to the reliable lane, the best-effort one runs ahead.
+class ReorderBuffer:
+    """While DDS resends a lost message to the reliable subscription, the best-effort one runs ahead.
 
     So what it hears first is held back, for as long as it has only ever heard copies. Once it has
     had a message of its own, nothing is held: that publisher's messages must not wait.
@@ -27,7 +27,7 @@ class Overtaking:
     def best_effort(self, data: bytes, is_new: bool) -> None:
         if not is_new:
             self._copied = True
-            self.release()  # the reliable lane has gone past those
+            self.release()  # the reliable subscription has gone past those
         elif self._own or not self._copied:
             self._deliver(data)
         else:

@@ -35,12 +35,20 @@ def drive(folder, container, count=200):
     return bag
 
 
-def test_jackal_is_clean(command, data):
+def test_jackal_is_valid_but_its_wheels_turn_further_than_its_gyro(command, data):
     result = command('check', data / 'jackal.bag', '--json')
     imu, odometry = result.json['topics'].values()
-    assert (result.status, result.err) == (0, '')
-    assert (imu['level'], imu['valid'], imu['imu_check']) == ('OK', 3061, 'consistent')
-    assert (odometry['level'], odometry['valid']) == ('OK', 3060)
+    assert (result.status, result.err) == (1, '')
+    assert (imu['valid'], imu['imu_check'], odometry['valid']) == (3061, 'consistent', 3060)
+    (own,), (other,) = imu['findings'], odometry['findings']
+    assert (own['kind'], other['kind'], other['other']) == (
+        'turn_scale',
+        'turn_scale',
+        '/imu/data',
+    )
+    assert 4 < other['values']['ratio'] < 8
+    for topic in result.json['topics']:
+        assert command('check', data / 'jackal.bag', '--topic', topic).status == 0
 
 
 @pytest.mark.parametrize(
@@ -219,7 +227,9 @@ def test_own_type_is_read_from_its_recorded_definition(command, tmp_path):
         '/Msg': 1,
         '/Two': 0,
     }
-    assert report['topics']['/Two']['findings'][0]['message'].startswith('invalid: at b: ')
+    assert report['topics']['/Two']['findings'][0]['message'].startswith(
+        'A rotation is invalid: at b: '
+    )
 
 
 def test_progress_bar_on_a_terminal(command, tmp_path, monkeypatch):

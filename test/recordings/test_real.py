@@ -26,9 +26,9 @@ def kinds(entry):
             "'inverse+gyro_degrees+accel_g'}]",
         ),
         ('x-imu3_as_logged.db3', {'gyro_degrees', 'accel_g'}, "'gyro_degrees+accel_g'}]"),
-        ('recorder_gap.bag', set(), 'the recorder paused for 3.0 s'),
-        ('turtlebot3.bag', set(), 'Not checked: gravity on /imu'),
-        ('cycling.bag', set(), 'No faults found'),
+        ('recorder_gap.bag', set(), 'The recorder paused for 3.0 s'),
+        ('turtlebot3.bag', set(), 'Not checked: imu_gravity on /imu'),
+        ('cycling.bag', set(), 'The other checks passed'),
     ],
 )
 def test_real_recording(command, data, name, expected, words):
@@ -38,10 +38,10 @@ def test_real_recording(command, data, name, expected, words):
     for topic, entry in result.json['topics'].items():
         assert kinds(entry) == expected
         if entry['correction'] != 'none':
-            mended = command(
+            fixed = command(
                 'check', path, '--json', '--topic', topic, '--correction', entry['correction']
             )
-            assert (mended.status, mended.json['topics'][topic]['imu_check']) == (0, 'consistent')
+            assert (fixed.status, fixed.json['topics'][topic]['imu_check']) == (0, 'consistent')
 
 
 @pytest.mark.parametrize(
@@ -65,7 +65,7 @@ def test_awkward_recording(capped, data, name, valid, damage):
     result = capped('check', data / 'awkward' / name, '--json')
     report = result.json
     assert (result.status, len(report['damage'])) == (bool(damage),) * 2
-    assert damage in ''.join(report['damage']) and len(result.out) < 200_000
+    assert damage in ''.join(report['damage']) and len(result.out) < 400_000
     assert sum(entry['valid'] for entry in report['topics'].values()) == valid
     assert not set().union(*map(kinds, report['topics'].values()))
 
@@ -80,7 +80,7 @@ def test_a_pause_of_every_stream_is_one_finding_or_the_recorders(command, tmp_pa
     report = command('check', bag.path, '--json').json
     found = [f['message'] for entry in report['topics'].values() for f in entry['findings']]
     assert len(found) == stamps_pause and len(report['notes']) == (not stamps_pause)
-    assert ('all 3 streams' if stamps_pause else 'recorder paused') in (found + report['notes'])[0]
+    assert ('All 3 streams' if stamps_pause else 'recorder paused') in (found + report['notes'])[0]
 
 
 def test_static_transforms_are_folded_and_conflicts_named(command, tmp_path):

@@ -111,7 +111,7 @@ def test_table_is_read_by_its_headings(command, tmp_path, name, encoding):
 
 def test_kitti_has_no_time(command, tmp_path):
     path = saved(tmp_path, text_of('', np.concatenate([M, P[..., None]], axis=2), mark=' '))
-    assert 'for lack of time' in command('check', path).out.splitlines()[-1]
+    assert command('check', path).out.splitlines()[-1].startswith('Not checked: jumps')
     assert (
         command('check', path, '--rate', 10, '--json').json['topics']['log.csv']['rate_hz'] == 10
     )

@@ -228,7 +228,7 @@ def test_node_has_its_parameters_topics_and_services():
     defaults |= yaml.safe_load(files[1].read_text())['/**']['ros__parameters']
     for arguments in [], *(['--params-file', str(file)] for file in files):
         with Peer() as peer:
-            peer.start(*arguments)
+            peer.start(*arguments, defaults=True)
             values = peer.call(GetParameters, 'get_parameters', names=[*defaults]).values
             assert [*map(parameter_value_to_python, values)] == [*defaults.values()]
     with Peer() as peer:

@@ -71,9 +71,11 @@ class Bag:
             self.make('geometry_msgs/Quaternion', *q),
             *(self.make('geometry_msgs/Vector3', *vector) for vector in (gyro, force)),
         ]
-        fields = [field for part in parts for field in (part, np.zeros(9))]
+        fields = [field for part in parts for field in (part, 1e-4 * np.eye(3).ravel())]
         self.write(
-            topic, seconds, self.make('sensor_msgs/Imu', self.header(stamp or seconds), *fields)
+            topic,
+            seconds,
+            self.make('sensor_msgs/Imu', self.header(stamp or seconds, 'imu'), *fields),
         )
 
     def transforms(self, topic, seconds, children, parent='odom'):

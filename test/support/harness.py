@@ -37,12 +37,12 @@ LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 _START = 'import sys, _rot_convert_start; sys.exit(_rot_convert_start.node())'
 NODE = {
-    'events': [sys.executable, '-c', _START],
-    # As on a distribution that has no EventsExecutor.
+    'own': [sys.executable, '-c', _START],
+    # As on a distribution whose private parts are not those that we know.
     'fallback': [
         sys.executable,
         '-c',
-        f'import sys; sys.modules["rclpy.experimental"] = None; {_START}',
+        f'from rot_convert.ros import executor; executor._WaitSets = None; {_START}',
     ],
 }
 _NAMESPACES = (f'/test{os.getpid()}_{n}' for n in itertools.count())
@@ -114,7 +114,7 @@ class Status:
 class Peer:
     """The rest of the robot, in a namespace that no other test uses."""
 
-    def __init__(self, executor='events'):
+    def __init__(self, executor='own'):
         self.namespace, self.command = next(_NAMESPACES), NODE[executor]
         self.processes, self.statuses, self._clients = [], {}, {}
         self._context = rclpy.Context()
@@ -149,7 +149,9 @@ class Peer:
             command += ['-p', f'{name}:={value if isinstance(value, str) else json.dumps(value)}']
         return self.run(command, env=env)
 
-    def start(self, *ros_args, **parameters):
+    def start(self, *ros_args, defaults=False, **parameters):
+        if not defaults:  # so that no test waits a second for each status
+            parameters.setdefault('diagnostics_period', 0.1)
         process = self.spawn(*ros_args, **parameters)
         self.wait(lambda: 'ready' in process.log or process.poll() is not None)
         assert process.poll() is None, process.log

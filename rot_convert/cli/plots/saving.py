@@ -16,15 +16,23 @@ AXIS_COLOURS = '#d62728', '#2ca02c', '#1f4fd6'  # x, y and z, as in RViz
 
 def literal(text: str) -> str:
     """Keep a user's text from being read as mathematics."""
-    return printable(text).replace('$', r'\$')
+    return printable(text).replace('$', r'\$').lstrip('_')  # a legend hides such a label
 
 
-def save(figure: Figure, path: Path) -> None:
+def rendered(figure: Figure, kind: str) -> bytes:
     picture = BytesIO()
     with warnings.catch_warnings():
         warnings.simplefilter('ignore')  # about letters that the font lacks
-        figure.savefig(picture, format=path.suffix[1:].lower(), dpi=110)
+        figure.savefig(picture, format=kind, dpi=110)
+    return picture.getvalue()
+
+
+def save(figure: Figure, path: Path) -> None:
+    write(rendered(figure, path.suffix[1:].lower()), path)
+
+
+def write(content: bytes, path: Path) -> None:
     try:
-        path.write_bytes(picture.getvalue())
+        path.write_bytes(content)
     except OSError as error:
         raise Failure(f'cannot write {path}: {error.strerror}') from None

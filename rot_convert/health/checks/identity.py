@@ -3,37 +3,56 @@
 from __future__ import annotations
 
 import math
+from typing import Any
+
+import numpy as np
 
 from ...so3.arguments.forms import XYZW
 from ...so3.formulas.backends import Numbers
-from ..findings import Finding, Level
-from .base import Check, Step
+from ..findings import Finding
+from ..samples import Samples
+from .base import Block, Check
 
 TURNING = 0.2  # rad/s of smoothed gyro that neither bias nor noise explains
+SMOOTHING = 0.05  # the weight of each new sample of the gyro
 _NEVER_FILLED = Finding(
     'identity',
-    Level.WARN,
-    'the orientation has only ever been exactly the identity while the gyro turns, so it is '
-    'never filled in: run an orientation filter, or set orientation_covariance[0] to -1',
+    'The orientation is never filled in. It stays exactly the identity while the gyro reports '
+    'rotation. Run an orientation filter, or set orientation_covariance[0] to -1.',
 )
 
 
 class IdentityCheck(Check):
-    """Marks the step as unfilled while that finding stands."""
+    """Returns which rows are known to be unfilled."""
 
+    name = 'identity'
     _gyro: Numbers = (0.0, 0.0, 0.0)  # smoothed; empty once another orientation has come
 
-    def see(self, step: Step) -> None:
-        if not (self._gyro and step.sample.imu and step.q):
-            return
-        if step.q != XYZW.identity:
+    @staticmethod
+    def suits(samples: Samples) -> bool:
+        return samples.gyro is not None
+
+    def update(self, block: Block, *_: Any) -> Any:
+        unfilled, gyro = np.zeros(len(block.time), bool), block.samples.gyro
+        if not self._gyro or gyro is None:
+            return unfilled
+        others = np.flatnonzero(block.usable & (block.q != XYZW.identity).any(axis=1))
+        rows = np.flatnonzero(block.usable[: others[0] if len(others) else None])
+        rows = rows[0 if self.findings else self._first_turn(gyro[rows]) :]
+        if len(rows):
+            unfilled[rows] = True
+            self.findings.set_active(float(block.time[rows[0]]), [_NEVER_FILLED])
+            self.findings['identity'].count += len(rows) - 1
+        if len(others):
             self._gyro = ()
-            self.faults.stand(step.now, [], instead_of=[_NEVER_FILLED])
-            return
-        gyro = step.sample.imu.gyro
-        if gyro and math.isfinite(sum(gyro)):
-            pairs = zip(self._gyro, gyro, strict=True)
-            self._gyro = [mean + 0.05 * (rate - mean) for mean, rate in pairs]
-        if 'identity' in self.faults or math.hypot(*self._gyro) > TURNING:
-            step.unfilled = True
-            self.faults.stand(step.now, [_NEVER_FILLED], instead_of=[])
+            self.findings.set_active(float(block.time[others[0]]), [])
+        return unfilled
+
+    def _first_turn(self, gyro: Any) -> int:
+        for row, rates in enumerate(gyro.tolist()):
+            if math.isfinite(sum(rates)):
+                pairs = zip(self._gyro, rates, strict=True)
+                self._gyro = [mean + SMOOTHING * (rate - mean) for mean, rate in pairs]
+            if math.hypot(*self._gyro) > TURNING:
+                return row
+        return len(gyro)

@@ -4,28 +4,35 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from collections.abc import Mapping
+from typing import Any
 
-from ..faults import WINDOW, Faults
+import numpy as np
+
+from ..findings import HOLD
 from ..settings import Settings
-from .base import Check, Figures, Step
+from .base import Block, Check, Values
+
+SPACING = 0.25  # seconds between the counts that are kept
 
 
 class RateCheck(Check):
-    def __init__(self, faults: Faults, settings: Settings) -> None:
-        super().__init__(faults, settings)
-        self._marks: deque[tuple[float, int]] = deque(maxlen=32)  # (time, count)
+    """Gives the rate over the last few seconds."""
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self._marks: deque[tuple[float, int]] = deque(maxlen=32)  # a time, and the count by then
         self._count, self._last_time = 0, -math.inf
 
-    def see(self, step: Step) -> None:
-        self._count += 1
-        now = self._last_time = step.now
-        if not self._marks or now - self._marks[-1][0] >= 0.25:
-            self._marks.append((now, self._count))
+    def update(self, block: Block, *_: Any) -> None:
+        slots = np.concatenate([[self._last_time], block.time]) // SPACING
+        rows = np.flatnonzero(slots[1:] != slots[:-1])[-32:]
+        self._marks += zip(
+            block.time[rows].tolist(), (self._count + 1 + rows).tolist(), strict=True
+        )
+        self._count, self._last_time = self._count + len(block.time), float(block.time[-1])
 
-    def figures(self, now: float) -> Figures:
-        start, count = next(((t, n) for t, n in self._marks if now - t <= WINDOW), (math.inf, 0))
+    def values(self, now: float, found: Mapping[str, Any]) -> Values:
+        start, count = next(((t, n) for t, n in self._marks if now - t <= HOLD), (math.inf, 0))
         span = self._last_time - start
         return {'rate_hz': round((self._count - count) / span, 2) if span > 0 else 0.0}
-
-    def rewind(self, now: float) -> None:
-        self._marks.clear()

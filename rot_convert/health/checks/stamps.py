@@ -3,54 +3,57 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable
+from typing import Any
 
-from ..faults import Faults
-from ..findings import Finding, Level
+import numpy as np
+
+from ..findings import Finding
+from ..samples import Samples
 from ..settings import Settings
-from .base import MAX_THINGS, Check, Step
+from .base import MAX_THINGS, Block, Check
+
+GRACE = 1.0  # seconds after the clock went back, in which the stamps may follow it
 
 
 class StampCheck(Check):
-    """Gives the step its dt."""
+    name = 'stamps'
 
-    def __init__(self, faults: Faults, settings: Settings) -> None:
-        super().__init__(faults, settings)
-        # For each thing on the topic: the stamp of its last sample, and of its last usable one.
-        self._stamps: dict[Hashable, tuple[int, int]] = {}
-        self._rewound, self._stamped = -math.inf, False
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self._stamps: dict[int, int] = {}  # the last of each thing on the topic
+        self._rewound = -math.inf
 
-    def see(self, step: Step) -> None:
-        sample, stamps = step.sample, self._stamps
-        if sample.place:
-            self._stamped = True  # its rotations are not a stream, so nothing is missed
-            return
-        stamp, (last, usable) = sample.stamp, stamps.get(sample.identity, (0, 0))
-        if 0 < stamp < last and step.now - self._rewound > 1.0:
-            self.faults.record(step.now, _backwards((last - stamp) * 1e-9))
-        if step.q and stamp and usable:
-            step.dt = (stamp - usable) * 1e-9
-        if stamp or sample.imu:
-            self._stamped = True
-        if not last and len(stamps) >= MAX_THINGS:
-            stamps.clear()
-        stamps[sample.identity] = stamp, stamp if step.q else usable
+    @staticmethod
+    def suits(samples: Samples) -> bool:
+        return samples.index is None
 
-    def unchecked(self) -> list[str]:
-        return [] if self._stamped else ['jumps, for lack of stamps,']
+    def update(self, block: Block, *_: Any) -> None:
+        before, stamps = np.empty_like(block.samples.stamp), block.samples.stamp
+        if len(self._stamps) > MAX_THINGS:
+            self._stamps.clear()
+        for thing, rows in block.things():
+            before[rows[0]], before[rows[1:]] = self._stamps.get(thing, 0), stamps[rows[:-1]]
+            self._stamps[thing] = stamps[rows[-1]]
+        back = (stamps > 0) & (stamps < before) & (block.time - self._rewound > GRACE)
+        if back.any():
+            seconds = (before - stamps)[back] * 1e-9
+            self._record(block.time[back], _backwards(seconds[0]), _backwards(seconds[-1]))
 
-    def rewind(self, now: float) -> None:
+    def rewind(self, time: float) -> None:
         """The clock and the stamps travel on different topics, so either may go back first."""
-        self._stamps = {thing: (0, usable) for thing, (_, usable) in self._stamps.items()}
-        self._rewound = now
-        if fault := self.faults.get('stamps_backwards'):
-            fault.over = True
+        self._stamps.clear()
+        self._rewound = time
+        entry = self.findings.get('stamps_backwards')
+        if entry and time - entry.first_time <= GRACE:
+            self.findings.clear()
+        elif entry:
+            entry.cleared = True
 
 
 def _backwards(seconds: float) -> Finding:
     return Finding(
         'stamps_backwards',
-        Level.WARN,
-        f"the stamps went backwards by {seconds:.3g} s: check the source's clock and look for a "
-        'second publisher; for a bag that loops, set use_sim_time',
+        f"The stamps went backwards by {seconds:.3g} s. Check the source's clock, and look for a "
+        'second publisher. For a bag that loops, set use_sim_time.',
+        values={'seconds': float(seconds)},
     )

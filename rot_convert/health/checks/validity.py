@@ -3,59 +3,64 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
 
 from ...so3.arguments.validation import validate
-from ...so3.formulas.backends import Floats
-from ...so3.validity import INVALID, Validity
+from ...so3.validity import INVALID, REPAIRED, STATUS_NAMES, Validity
 from ..findings import Finding, Level
-from .base import Check, Figures, Step
+from ..settings import Settings
+from .base import Block, Check, Values
 
 
 class ValidityCheck(Check):
-    """Gives the step its error, its verdict and its quaternion."""
+    name, needs_time = 'validity', False
+    explained_by: ClassVar = {'not_unit': 'yaw_in_z', 'repaired': 'yaw_in_z'}
 
-    _valid = _repaired = _invalid = 0
-    _max_error, _last_problem = 0.0, ''
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self._counts = np.zeros(len(STATUS_NAMES), int)
+        self._max_error, self._last_problem = 0.0, ''
 
-    def see(self, step: Step) -> None:
-        sample, settings = step.sample, self.settings
-        form, values = sample.form, sample.rotation
-        error, proper = form.measure(values, Floats)
-        if sample.absent is not None:
-            error = self._report(step, sample.absent)
-        elif proper and error <= settings.tolerance:
-            self._valid += 1
-        else:
-            error = self._report(
-                step, validate(form, values, settings.tolerance, settings.repair_limit)
-            )
-        step.error = error
-        if self._max_error < error < math.inf:
-            self._max_error = error
-        if step.validity is None or step.validity:
-            x, y, z, w = form.to_quaternion(values, error, Floats)
-            norm = math.hypot(x, y, z, w)
-            step.q = x / norm, y / norm, z / norm, w / norm
+    def update(self, block: Block, *_: Any) -> None:
+        self._counts += np.bincount(block.status, minlength=len(STATUS_NAMES))
+        finite = block.error < math.inf
+        self._max_error = float(block.error.max(initial=self._max_error, where=finite))
+        bad = np.flatnonzero(block.status)
+        if not len(bad):
+            return
+        # Rows with equal values have one verdict, and an unfilled field repeats itself.
+        values, absent = block.samples.rotation[bad], block.samples.absent
+        new = np.r_[True, (values[1:] != values[:-1]).any(axis=1)]
+        if absent is not None:
+            new[1:] = np.where(absent[bad[1:]], False, new[1:]) | np.diff(absent[bad])
+        problems = ['repaired'] * int(new.sum())
+        for n, row in enumerate(bad[new].tolist()):
+            if block.status[row] == INVALID:
+                problems[n] = self._validity(block, row).problem
+        kinds = np.array(problems)[np.cumsum(new) - 1]
+        for kind in dict.fromkeys(problems):
+            rows = bad[kinds == kind]
+            first, latest = (self._finding(block, row) for row in rows[[0, -1]])
+            self._record(block.time[rows], first, latest)
+        self._last_problem = self._validity(block, bad[-1]).problem
 
-    def figures(self, now: float) -> Figures:
-        return {
-            'valid': self._valid,
-            'repaired': self._repaired,
-            'invalid': self._invalid,
-            'max_error': self._max_error,
-            'last_problem': self._last_problem,
-        }
+    def values(self, now: float, found: Mapping[str, Any]) -> Values:
+        counts = dict(zip(STATUS_NAMES, self._counts.tolist(), strict=True))
+        return counts | {'max_error': self._max_error, 'last_problem': self._last_problem}
 
-    def _report(self, step: Step, validity: Validity) -> float:
-        if step.sample.place:
-            validity = replace(validity, message=f'at {step.sample.place}: {validity.message}')
-        step.validity, self._last_problem = validity, validity.problem
-        if validity.status == INVALID:
-            self._invalid += 1
-            finding = Finding(validity.problem, Level.ERROR, f'invalid: {validity.message}')
-        else:
-            self._repaired += 1
-            finding = Finding('repaired', Level.WARN, f'repaired: {validity.message}')
-        self.faults.record(step.now, finding)
-        return validity.error
+    def _validity(self, block: Block, row: int) -> Validity:
+        samples, limits = block.samples, (self.settings.tolerance, self.settings.repair_limit)
+        if samples.absent is not None and samples.absent[row]:
+            return samples.absence
+        return validate(samples.form, samples.rotation[row].tolist(), *limits)
+
+    def _finding(self, block: Block, row: int) -> Finding:
+        validity, index = self._validity(block, row), block.samples.index
+        what = validity.message if index is None else f'at {index[row]}: {validity.message}'
+        values = {'error': validity.error} if validity.error < math.inf else {}
+        if block.status[row] == REPAIRED:
+            return Finding('repaired', f'A rotation was repaired: {what}.', values=values)
+        return Finding(validity.problem, f'A rotation is invalid: {what}.', Level.ERROR, values)

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from collections.abc import Iterator
 
 from ...so3.arguments.arrays import Array
-from ...so3.formulas.backends import Numbers
 from .windows import LAGS, Window, WindowCutter
 
-LEAST_TURN, LEAST_RATE = 0.02, 0.1  # less motion is no evidence, in rad and rad/s
-_SPACING = 0.08  # seconds between kept windows, so that a fast turn cannot crowd out the rest
+MIN_TURN, MIN_RATE = 0.02, 0.1  # rad and rad/s; less motion is no evidence
+SPACING = 0.08  # s between kept windows, so that a fast turn cannot crowd out the rest
+OUTRUNS = 8.0  # times the gyro's turn; no error of scale or of lag makes an orientation that fast
+MAX_INTEGRATION_ERROR = 0.35  # of the turn; past it the gyro is sampled too slowly to be of use
 
 
 class Evidence:
@@ -19,28 +21,31 @@ class Evidence:
         self.recent: deque[Window] = deque(maxlen=40)  # of every kind
         self.moving: deque[Window] = deque(maxlen=64)  # the orientation and the gyro both turn
         self.lagged: deque[Array] = deque(maxlen=64)  # the turn of each of those, at every lag
-        self.racing: deque[Window] = deque(maxlen=40)  # the orientation far outruns the gyro
+        self.outrunning: deque[Window] = deque(maxlen=40)  # the orientation far outruns the gyro
         self._waiting: list[Window] = []  # moving, until the gyro's later history has come
 
-    def add(self, dt: float, q: Numbers, gyro: Numbers, acceleration: Numbers) -> bool:
-        """Take a sample, and say whether it has added to the evidence."""
-        window = self.cutter.add(dt, q, gyro, acceleration)
-        if not window or (self.recent and window.time - self.recent[-1].time < _SPACING):
-            return False
+    def add(self, table: Array) -> Iterator[int]:
+        """Take the rows that WindowCutter takes, and yield each that adds to the evidence."""
+        for row, window in self.cutter.cut(table):
+            if not self.recent or window.time - self.recent[-1].time >= SPACING:
+                self._keep(window)
+                yield row
+
+    def _keep(self, window: Window) -> None:
         self.recent.append(window)
         angle, gyro_angle = window.angle, math.hypot(*window.turn)
-        least = LEAST_TURN + LEAST_RATE * window.duration
-        # Both witnesses must move. A gyro alone may be bias, and an orientation alone may be a
-        # filter that settles.
-        if angle > max(least, 8.0 * gyro_angle) and gyro_angle:
-            self.racing.append(window)
-        elif min(angle, gyro_angle) >= least and window.roughness <= 0.35 * gyro_angle:
+        least = MIN_TURN + MIN_RATE * window.duration
+        # Both must move. A gyro alone may be bias, and an orientation alone a filter that settles.
+        if angle > max(least, OUTRUNS * gyro_angle) and gyro_angle:
+            self.outrunning.append(window)
+        elif least <= min(angle, gyro_angle) and (
+            window.integration_error <= MAX_INTEGRATION_ERROR * gyro_angle
+        ):
             self._waiting.append(window)
-        for old in self.racing, self.moving:  # neither kind may outlast a long run of the other
-            other = self.moving if old is self.racing else self.racing
+        # Neither kind may outlast a long run of the other.
+        for old, other in (self.outrunning, self.moving), (self.moving, self.outrunning):
             if len(other) == other.maxlen and old and old[-1].time < other[0].time:
                 old.clear()
-        return True
 
     def catch_up(self) -> bool:
         """Take in the moving windows that have waited long enough, and say if there were any."""

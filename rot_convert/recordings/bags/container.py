@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import bz2
-import os
 import re
 import sys
-from collections.abc import Callable, Iterator
-from typing import Any, BinaryIO, NamedTuple
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Sequence
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 import lz4.frame
 
@@ -16,8 +17,8 @@ if sys.version_info >= (3, 14):
 else:
     from backports import zstd as zstd
 
-LARGEST_CHUNK = 256 << 20  # bytes, unpacked; and of a message. rosbag2 writes chunks of 0.75 MiB
-LARGEST_DECLARATION = 4 << 20
+MAX_CHUNK = 256 << 20  # bytes, unpacked; and of a message. rosbag2 writes chunks of 0.75 MiB
+MAX_DECLARATION = 4 << 20
 MAX_SHRINKING = 2000  # a file unpacks to at most one such chunk and this many times its size
 ZSTD_MAGIC = b'\x28\xb5\x2f\xfd'
 _DECOMPRESSORS: dict[bytes, Callable[[], Any]] = {
@@ -33,9 +34,14 @@ class Channel(NamedTuple):
     encoding: str  # 'cdr' or 'ros1'
     definition: str  # empty in bags from before ROS 2 Iron
     latched: bool
+    details: tuple[tuple[str, Any], ...] = ()  # all else that the container says of it
 
 
-Messages = Iterator[tuple[Channel, int, bytes]]  # with the time of recording, in nanoseconds
+# The time of recording in nanoseconds, the channel, the data, and in MCAP the message's sequence
+# number and its time of publishing. These are plain tuples for speed.
+Message = tuple[int, Any, bytes, int, int]
+Messages = Iterator[list[Message]]  # in runs, in the order of time
+TIME = itemgetter(0)
 
 
 class Scan:
@@ -43,13 +49,15 @@ class Scan:
 
     def __init__(
         self,
-        wants: Callable[[Channel], bool],
+        wants: Callable[[Channel], Any],
         damaged: Callable[[str], None],
         progress: Callable[[float], None],
         file_size: int,
     ) -> None:
+        """`wants` gives what stands for a channel in its messages, or None to leave it out."""
         self.wants, self.damaged, self.progress = wants, damaged, progress
-        self._allowance = self._unpackable = LARGEST_CHUNK + MAX_SHRINKING * file_size
+        self.compression = b''  # of the file's chunks
+        self._allowance = self._unpackable = MAX_CHUNK + MAX_SHRINKING * file_size
 
     def too_large(self, what: str, limit: int) -> None:
         self.damaged(f'has {what} larger than the limit of {limit >> 20} MiB, which was left out')
@@ -69,42 +77,24 @@ class Truncated(Exception):
     """The file ends inside a record, or before its closing one."""
 
 
-class Cursor:
-    """Reads a file or a chunk, and never past its end, whatever length a damaged record claims."""
-
-    def __init__(self, stream: BinaryIO) -> None:
-        self._stream, self.size = stream, stream.seek(0, os.SEEK_END)
-        self.left = self.size
-        stream.seek(0)
-
-    @property
-    def fraction(self) -> float:
-        return 1.0 - self.left / self.size
-
-    def take(self, count: int) -> bytes:
-        self._claim(count)
-        if count > LARGEST_CHUNK:
-            raise ValueError(count)
-        return self._stream.read(count)
-
-    def skip(self, count: int) -> None:
-        self._claim(count)
-        self._stream.seek(count, os.SEEK_CUR)
-
-    def integer(self, size: int) -> int:
-        return int.from_bytes(self.take(size), 'little')
-
-    def counted(self) -> bytes:
-        return self.take(self.integer(4))
-
-    def _claim(self, count: int) -> None:
-        if not 0 <= count <= self.left:
-            raise Truncated
-        self.left -= count
+def in_time_order(
+    starts: Sequence[int], read: Callable[[int], list[Message]], scan: Scan
+) -> Messages:
+    """Merge a file's pieces, which may overlap. `read` takes the index of one of their times."""
+    waiting: list[Message] = []
+    for done, index in enumerate(sorted(range(len(starts)), key=starts.__getitem__)):
+        cut = bisect_right(waiting, starts[index], key=TIME)
+        if sum(len(message[2]) + 200 for message in waiting[cut:]) > MAX_CHUNK:
+            cut = len(waiting)
+        yield waiting[:cut]
+        waiting = sorted(waiting[cut:] + read(index), key=TIME)
+        scan.progress(done / len(starts))
+    yield waiting
 
 
 def decompress(method: bytes, data: bytes, size: int, scan: Scan) -> bytes:
     """Return up to `size` bytes: as much as a chunk yields, even if it is cut short."""
+    scan.compression = method
     if not scan.may_unpack(0):
         return b''
     try:
@@ -118,10 +108,13 @@ def decompress(method: bytes, data: bytes, size: int, scan: Scan) -> bytes:
 def unpack_message(data: bytes) -> bytes:
     """Return a message that was compressed by itself, or one byte more than the limit of it."""
     try:
-        return zstd.ZstdDecompressor().decompress(data, LARGEST_CHUNK + 1)
+        return zstd.ZstdDecompressor().decompress(data, MAX_CHUNK + 1)
     except zstd.ZstdError:
         return b''
 
 
 def offers_latching(qos_profiles: str) -> bool:
-    return bool(re.search(r'durability: *(1\b|transient_local)', qos_profiles))
+    """Say whether every publisher is reliable and transient-local. PX4's are only the latter."""
+    durabilities = re.findall(r'durability: *(\w+)', qos_profiles)
+    best_effort = re.search(r'reliability: *(2\b|best_effort)', qos_profiles)
+    return bool(durabilities) and {*durabilities} <= {'1', 'transient_local'} and not best_effort

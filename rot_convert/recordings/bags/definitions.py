@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, lru_cache, partial
+from pathlib import Path
 from typing import Any
 
 from rosbags.interfaces import Nodetype
@@ -14,7 +16,7 @@ from ...messages.cdr import SEQUENCE, Describe, Field, TooLarge, UnreadableType
 from ...messages.layout import short_name
 from .container import Channel
 
-LONGEST_DEFINITION = 200_000  # characters, without comments
+MAX_DEFINITION = 200_000  # characters, without comments
 _PLACEHOLDER = 'structure_needs_at_least_one_member'  # a byte in ROS 2, and nothing in ROS 1
 _PX4_TIME = 'uint64 timestamp; uint64 timestamp_sample'
 _ATTITUDE = 'float32[4] q; float32[4] delta_q_reset; uint8 quat_reset_counter'
@@ -29,15 +31,21 @@ _KNOWN = {
     'px4_msgs/VehicleAttitude': [f'{_PX4_TIME}; {_ATTITUDE}', f'uint64 timestamp; {_ATTITUDE}'],
     'px4_msgs/VehicleOdometry': [
         f'{_PX4_TIME}; uint8 pose_frame; float32[3] position; float32[4] q; uint8 velocity_frame; '
-        'float32[3] velocity; float32[3] angular_velocity; float32[9] variances; uint8[2] rest',
+        'float32[3] velocity; float32[3] angular_velocity; float32[3] position_variance; '
+        'float32[3] orientation_variance; float32[3] velocity_variance; uint8[2] rest',
         f'{_PX4_TIME}; uint8 local_frame; float32 x; float32 y; float32 z; float32[4] q; '
-        'float32[25] more_pose; uint8 velocity_frame; float32[27] motion; uint8 reset_counter',
+        'float32[4] q_offset; float32[21] pose_covariance; uint8 velocity_frame; float32 vx; '
+        'float32 vy; float32 vz; float32 rollspeed; float32 pitchspeed; float32 yawspeed; '
+        'float32[21] velocity_covariance; uint8 reset_counter',
     ],
 }
 
 
-def descriptions(channel: Channel) -> Iterator[Describe]:
-    """Yield each definition that the channel's messages may have, the likeliest first."""
+def descriptions(channel: Channel, places: Sequence[Path] = ()) -> Iterator[Describe]:
+    """Yield each definition that the channel's messages may have, the likeliest first.
+
+    `places` are .msg files or folders that a user has named. The sourced workspace follows them.
+    """
     name = short_name(channel.type_name)
     if channel.definition:
         yield partial(_describe, _parse(name, channel.definition), channel.encoding == 'ros1')
@@ -48,6 +56,38 @@ def descriptions(channel: Channel) -> Iterator[Describe]:
             yield partial(_describe, {**types, **_parse(name, text.replace('; ', '\n'))}, False)
         if _long_name(name) in types:
             yield partial(_describe, types, False)
+    if _message_file(name, places):
+        yield partial(_from_files, places)
+
+
+def _from_files(places: Sequence[Path], type_name: str) -> list[Field]:
+    types = _standard(Stores.ROS2_HUMBLE)
+    if file := _message_file(type_name, places):
+        with file.open(errors='replace') as stream:
+            types = _parse(type_name, stream.read(10 * MAX_DEFINITION))
+    return _describe(types, False, type_name)
+
+
+def _message_file(type_name: str, places: Sequence[Path]) -> Path | None:
+    if not re.fullmatch(r'\w+/\w+', type_name, re.ASCII):
+        return None
+    package, name = type_name.split('/')
+    prefixes = filter(None, os.environ.get('AMENT_PREFIX_PATH', '').split(os.pathsep))
+    candidates = [place for place in places if place.name == f'{name}.msg']
+    for place in places:
+        candidates += [
+            place / each / f'{name}.msg' for each in (f'{package}/msg', f'src/{package}/msg')
+        ]
+        if package in place.resolve().parts[-2:] or _long_name(type_name) not in _standard(
+            Stores.ROS2_HUMBLE
+        ):
+            candidates += [
+                place / f'{name}.msg',
+                place / 'msg' / f'{name}.msg',
+                place.parent / f'{name}.msg',
+            ]
+    candidates += [Path(prefix, 'share', package, 'msg', f'{name}.msg') for prefix in prefixes]
+    return next((file for file in candidates if file.is_file()), None)
 
 
 def _describe(types: Mapping[str, Any], ros1: bool, type_name: str) -> list[Field]:
@@ -77,10 +117,8 @@ def _parse(type_name: str, definition: str) -> Mapping[str, Any]:
     idl = bool(re.search(r'^[ \t]*module \w+ \{', definition, re.MULTILINE))
     # rosbag2 stores IDL with its #include lines, and the included text after them.
     text = re.sub(r'(?m)^[ \t]*(#|//).*\n?', '', definition)
-    if len(text) > LONGEST_DEFINITION:
-        raise TooLarge(
-            f'its definition is longer than the limit of {LONGEST_DEFINITION} characters'
-        )
+    if len(text) > MAX_DEFINITION:
+        raise TooLarge(f'its definition is longer than the limit of {MAX_DEFINITION} characters')
     try:
         if not idl:
             return get_types_from_msg(text, _long_name(type_name))

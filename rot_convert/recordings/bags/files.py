@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import yaml
 
@@ -15,7 +16,7 @@ from . import mcap, ros1, sqlite
 from .container import ZSTD_MAGIC, Channel, Messages, Scan, Truncated, zstd
 
 _READERS = {ros1.MAGIC: ros1.messages, mcap.MAGIC: mcap.messages, sqlite.MAGIC: sqlite.messages}
-_LARGEST_METADATA = 16 << 20  # bytes
+_MAX_METADATA = 16 << 20  # bytes
 _STORAGE = r'\.(?:db3|mcap)(?:\.zstd)?'
 
 
@@ -35,12 +36,16 @@ class BagFiles:
 
     def messages(
         self,
-        wants: Callable[[Channel], bool],
-        progress: Callable[[float], None],
-        lost: Callable[[], None],
+        wants: Callable[[Channel], Any],
+        progress: Callable[[float], None] = lambda _: None,
+        lost: Callable[[], None] = lambda: None,
+        only: Path | None = None,
     ) -> Messages:
+        """`lost` is called where damage leaves a hole."""
         sizes = [file.stat().st_size for file in self.paths]
         for index, file in enumerate(self.paths):
+            if only not in (None, file):
+                continue
             before, share = (
                 size / max(sum(sizes), 1) for size in (sum(sizes[:index]), sizes[index])
             )
@@ -53,10 +58,13 @@ class BagFiles:
             def advance(fraction: float, before: float = before, share: float = share) -> None:
                 progress(before + share * fraction)
 
+            self.scan = Scan(wants, damaged, advance, sizes[index])
             try:
-                yield from _read(file, Scan(wants, damaged, advance, sizes[index]))
+                yield from _read(file, self.scan)
             except Truncated:
                 damaged('is truncated or was never closed')
+            except Failure:
+                raise
             except (KeyError, ValueError, TypeError, OverflowError, RecursionError):
                 damaged('has a corrupt record, after which it cannot be read')
 
@@ -81,7 +89,7 @@ class BagFiles:
     def _listed(self, metadata: Path) -> set[str]:
         try:
             with metadata.open('rb') as file:
-                content = yaml.load(file.read(_LARGEST_METADATA), yaml.BaseLoader)
+                content = yaml.load(file.read(_MAX_METADATA), yaml.BaseLoader)
             paths = content.get('rosbag2_bagfile_information', content)['relative_file_paths']
             return {Path(path).name.removesuffix('.zstd')[:300] for path in paths}
         except (yaml.YAMLError, AttributeError, KeyError, TypeError, RecursionError):

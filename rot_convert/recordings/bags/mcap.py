@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import heapq
 import struct
 import zlib
-from collections.abc import Iterator
 from io import BytesIO
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 from mcap import records
 from mcap.data_stream import ReadDataStream
@@ -16,19 +14,21 @@ from mcap.exceptions import McapError
 from mcap.opcode import Opcode
 
 from .container import (
-    LARGEST_CHUNK,
-    LARGEST_DECLARATION,
+    MAX_CHUNK,
+    MAX_DECLARATION,
     Channel,
+    Message,
     Messages,
     Scan,
     Truncated,
     decompress,
+    in_time_order,
     offers_latching,
 )
 
 MAGIC = b'\x89MCAP0\r\n'
 _RECORD = struct.Struct('<BQ')  # its kind and its length
-_MESSAGE = struct.Struct('<H4xQ8x')  # its channel and its time of recording
+_MESSAGE = struct.Struct('<BQHIQQ')  # the same, its channel and sequence number, and two times
 _CHUNK = struct.Struct('<QQQII')  # two times, the unpacked size, a CRC, the length of a name
 _FOOTER_SIZE = _RECORD.size + 20 + len(MAGIC)
 _LOOSE_RUN = 1 << 20  # bytes of messages outside chunks that are read together
@@ -56,7 +56,7 @@ class _Reader:
     def __init__(self, file: BinaryIO, scan: Scan) -> None:
         self._file, self._scan, self._size = file, scan, file.seek(0, 2)
         self._schemas: dict[int, records.Schema] = {}
-        self._channels: dict[int, Channel | None] = {}  # None if it is not wanted
+        self._channels: dict[int, Any] = {}  # None if it is not wanted
         self._pieces: dict[int, _Piece] = {}  # by the offset of their record
         self._latest = 0  # the last time in the chunk before
         self._indexed: list[int] = []  # the chunks that the summary lists
@@ -65,29 +65,17 @@ class _Reader:
         closed = self._list_pieces()
         in_file = [self._pieces[offset] for offset in sorted(self._pieces)]
         opened = 0  # so many have given their declarations, which later ones may need
-        waiting: list[tuple[int, int, int, int, bytes]] = []
-        held = 0
-        for done, (place, piece) in enumerate(sorted(enumerate(in_file), key=lambda p: p[1].time)):
-            while waiting and (waiting[0][0] <= piece.time or held > LARGEST_CHUNK):
-                held -= len(waiting[0][4]) + 200
-                yield from self._deliver([heapq.heappop(waiting)])
-            for earlier in in_file[opened:place]:
-                self._open(earlier)
-            opened = max(opened, place + 1)
-            for n, (time, channel, data) in enumerate(self._open(piece)):
-                heapq.heappush(waiting, (time, place, n, channel, data))
-                held += len(data) + 200
-            self._scan.progress(done / len(in_file))
-        yield from self._deliver(sorted(waiting))
+
+        def read(index: int) -> list[Message]:
+            nonlocal opened
+            for earlier in in_file[opened:index]:
+                self._open(earlier, ahead=True)
+            opened = max(opened, index + 1)
+            return self._open(in_file[index])
+
+        yield from in_time_order([piece.time for piece in in_file], read, self._scan)
         if not closed:
             raise Truncated
-
-    def _deliver(self, entries: list[tuple[int, int, int, int, bytes]]) -> Messages:
-        for time, _, _, number, data in entries:
-            if channel := self._channels.get(number):
-                yield channel, time, data
-            elif number not in self._channels:
-                self._scan.damaged('has messages of an unknown channel, which were left out')
 
     def _list_pieces(self) -> bool:
         """Find the pieces and the declarations outside them, and say if the file was closed."""
@@ -118,12 +106,12 @@ class _Reader:
                 if kind == Opcode.CHUNK:
                     self._add_chunk(offset, head[_RECORD.size :], end)
                 elif kind == Opcode.MESSAGE:
-                    time = _MESSAGE.unpack_from(head, _RECORD.size)[1]
+                    time = _MESSAGE.unpack_from(head)[4]
                     run = run if run and end - run <= _LOOSE_RUN else offset
                     time = min(time, self._pieces[run].time) if run != offset else time
                     self._pieces[run] = _Piece(time, run, end - run, end - run)
                 elif kind in (Opcode.SCHEMA, Opcode.CHANNEL, Opcode.CHUNK_INDEX):
-                    self._declare(kind, self._bytes(start, min(length, LARGEST_DECLARATION + 1)))
+                    self._declare(kind, self._bytes(start, min(length, MAX_DECLARATION + 1)))
             except _BAD_RECORD:
                 if end <= self._size:
                     self._scan.damaged('has a corrupt record, and what depends on it was left out')
@@ -142,52 +130,58 @@ class _Reader:
             first, start, min(length, self._size - start), size, method, checksum, whole
         )
         if not last:  # its writer has left the times out
-            times = [time for time, _, _ in self._open(piece)] or [self._latest]
+            times = [message[0] for message in self._open(piece, True)] or [self._latest]
             piece, self._latest = piece._replace(time=min(times)), max(times)
         self._pieces[offset] = piece
 
-    def _open(self, piece: _Piece) -> list[tuple[int, int, bytes]]:
-        """Return the time, channel and data of the messages in a piece that may be wanted."""
-        if max(piece.size, piece.length) > LARGEST_CHUNK:
-            self._scan.too_large('a chunk or message', LARGEST_CHUNK)
+    def _open(self, piece: _Piece, ahead: bool = False) -> list[Message]:
+        """Return a piece's wanted messages. Read `ahead` of its turn, a channel may be unknown."""
+        if max(piece.size, piece.length) > MAX_CHUNK:
+            self._scan.too_large('a chunk or message', MAX_CHUNK)
             return []
         content = self._bytes(piece.offset, piece.length)
         if piece.method:
             content = decompress(piece.method, content, piece.size, self._scan)
-        found: list[tuple[int, int, bytes]] = []
+        found: list[Message] = []
         try:
             if piece.whole and (
                 len(content) != piece.size
                 or piece.checksum not in (0, zlib.crc32(content) if piece.checksum else 0)
             ):
                 raise ValueError
-            for message in self._contents(content):
-                found.append(message)  # one by one, so that what comes before a cut is kept
+            self._contents(content, found, ahead)  # so what comes before a cut is kept
         except _BAD_RECORD:
             if piece.whole:
                 self._scan.damaged('has a corrupt chunk, which was left out')
                 return []
         return found
 
-    def _contents(self, content: bytes) -> Iterator[tuple[int, int, bytes]]:
-        end, channels, message = 0, self._channels, int(Opcode.MESSAGE)
-        while end < len(content):
-            kind, length = _RECORD.unpack_from(content, end)
-            start, end = end + _RECORD.size, end + _RECORD.size + length
-            if end > len(content) or (kind == message and length < _MESSAGE.size):
+    def _contents(self, content: bytes, found: list[Message], ahead: bool) -> None:
+        end, size, channels, message = 0, len(content), self._channels, int(Opcode.MESSAGE)
+        while end < size:
+            start = end
+            if content[start] == message:
+                _, length, number, sequence, time, sent = _MESSAGE.unpack_from(content, start)
+                start, end = start + _MESSAGE.size, start + _RECORD.size + length
+                if not start <= end <= size:
+                    raise ValueError
+                if (channel := channels.get(number)) or (ahead and number not in channels):
+                    found.append((time, channel, content[start:end], sequence, sent))
+                elif number not in channels:
+                    self._scan.damaged('has messages of an unknown channel, which were left out')
+                continue
+            kind, length = _RECORD.unpack_from(content, start)
+            start, end = start + _RECORD.size, start + _RECORD.size + length
+            if end > size:
                 raise ValueError
-            if kind == message:
-                number, time = _MESSAGE.unpack_from(content, start)
-                if channels.get(number, True):
-                    yield time, number, content[start + _MESSAGE.size : end]
-            elif kind in (Opcode.SCHEMA, Opcode.CHANNEL):
-                self._declare(kind, content[start : min(end, start + LARGEST_DECLARATION + 1)])
+            if kind in (Opcode.SCHEMA, Opcode.CHANNEL):
+                self._declare(kind, content[start : min(end, start + MAX_DECLARATION + 1)])
             elif kind < 0x80:  # others are kept for private use, and nothing else belongs here
                 raise ValueError
 
     def _declare(self, kind: int, data: bytes) -> None:
-        if len(data) > LARGEST_DECLARATION:
-            self._scan.too_large("a topic's or a type's declaration", LARGEST_DECLARATION)
+        if len(data) > MAX_DECLARATION:
+            self._scan.too_large("a topic's or a type's declaration", MAX_DECLARATION)
         elif kind == Opcode.CHUNK_INDEX:
             self._indexed.append(records.ChunkIndex.read(_stream(data)).chunk_start_offset)
         elif kind == Opcode.SCHEMA:
@@ -206,8 +200,12 @@ class _Reader:
         name, definition = (
             (schema.name, schema.data.decode(errors='replace')) if schema else ('', '')
         )
-        channel = Channel(record.topic, name, record.message_encoding, definition, latched)
-        self._channels[record.id] = channel if self._scan.wants(channel) else None
+        rest = (
+            ('metadata', tuple(details.items())),
+            ('schema', schema and (schema.encoding, schema.data)),
+        )
+        channel = Channel(record.topic, name, record.message_encoding, definition, latched, rest)
+        self._channels[record.id] = self._scan.wants(channel)
 
     def _bytes(self, offset: int, count: int) -> bytes:
         self._file.seek(offset)

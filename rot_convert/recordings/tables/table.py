@@ -11,21 +11,22 @@ import numpy as np
 
 from ...failure import Failure
 from ...health.names import Selection
-from ...health.sample import NO_ORIENTATION, Sample, Source, Witnesses
+from ...health.samples import Samples, Source
 from ...so3.arguments.arrays import Array
 from ...so3.arguments.forms import Euler, Form, Quaternion
-from ..rows import Rows, csv_line
+from ..rows import Batch, Rows, csv_line
 from .blocks import Block, TableFile
 from .clock import NANOSECONDS, Clock, find_clock, seconds_of
 from .columns import KITTI, TUM, Choices, Columns, Vector, find_columns, span
 
+MAX_TIME = 4.5e18  # nanoseconds, so that any difference of two fits an integer
 _MAX_REPORTED = 5  # lines that cannot be read
 
 
 class Table:
-    """Reads what can be read. `damage` says what could not, and `notes` which columns it took."""
+    """Reads what can be read. `damage` says what could not, and `read_as` which columns it took."""
 
-    is_table = True
+    is_table, notes = True, ()
 
     def __init__(self, path: Path, selection: Selection, choices: Choices) -> None:
         self._file, self.paths = TableFile(path), [path]
@@ -55,38 +56,30 @@ class Table:
         return self._broken + [f'{more} more lines cannot be read'] * bool(more)
 
     @property
-    def notes(self) -> list[str]:
+    def read_as(self) -> list[str]:
         return [self._description(each) for each in self._found]
 
-    def samples(
-        self, progress: Callable[[float], None], lost: Callable[[], None] = lambda: None
-    ) -> Iterator[tuple[Source, int, Sample | None]]:
-        """Yield each sample with its time; without one, with its line as that many seconds."""
-        latest = None
+    def batches(self, progress: Callable[[float], None]) -> Iterator[Batch]:
+        """Without times, a row's line stands for that many seconds."""
+        latest = -(2**63)
         for block, times in self._blocks(progress):
-            usable = np.isfinite(times)
-            usable[[*block.broken]] = False
+            usable = abs(times) < MAX_TIME
             blank = np.all([_blank(block, each) for each in self._found], axis=0)
-            for row in np.flatnonzero(~np.isfinite(times) & ~blank).tolist():
+            for row in np.flatnonzero(~usable & ~blank).tolist():
                 if row not in block.broken:
                     self._report(f'line {block.lines[row]} has no time')
-            tables = [self._lists(block, each, usable) for each in self._found]
-            for row, time in enumerate(times.tolist()):
-                for source, form, present, rotations, gyros, forces, absent in tables:
-                    if present[row]:
-                        stamp = int(time) or 1  # zero would mean that there is no stamp
-                        latest = stamp if latest is None else max(latest, stamp)
-                        imu = (
-                            Witnesses(gyros[row], forces[row])
-                            if gyros[row] or forces[row]
-                            else None
-                        )
-                        why = NO_ORIENTATION if absent[row] else None
-                        yield (
-                            source,
-                            latest,
-                            Sample(form, rotations[row], stamp * self.timed, b'', (), imu, why),
-                        )
+            usable[[*block.broken]] = False
+            stamps = np.where(usable, times, 0.0).astype(np.int64)
+            arrivals = np.maximum.accumulate(
+                np.where(usable & ~blank, stamps, latest).clip(latest)
+            )
+            latest = int(arrivals[-1])
+            streams = []
+            for each in self._found:
+                samples = self._samples(block, each, times)
+                samples.arrival = arrivals
+                streams.append(samples.take(usable & ~_blank(block, each)))
+            yield Batch(streams, [])
 
     def rows(self, progress: Callable[[float], None]) -> Iterator[Rows]:
         """Yield the one rotation of each row, after the row's own cells."""
@@ -104,16 +97,12 @@ class Table:
                 np.flatnonzero(_absent(block, each)).tolist(), 'no_orientation'
             )
             problems |= dict.fromkeys(np.flatnonzero(_blank(block, each)).tolist(), 'empty')
-            yield Rows(
-                ['time'] * bool(self._clock.rate) + self.headings,
-                leads,
-                each.form,
-                block.values[:, each.rotation],
-                block.values[:, each.position],
-                _in_si(block, each.gyro),
-                _in_si(block, each.accel),
-                problems | dict.fromkeys(block.broken, 'unreadable'),
-            )
+            headings = ['time', *self.headings] if self._clock.rate else self.headings
+            problems |= dict.fromkeys(block.broken, 'unreadable')
+            samples = self._samples(block, each, times)
+            samples.gyro = samples.gyro if each.gyro else None
+            samples.acceleration = samples.acceleration if each.accel else None
+            yield Rows(headings, leads, samples, problems)
 
     def _first_rows(self) -> list[list[str]]:
         """Return the cells of the first rows: of those that hold a rotation, if any does."""
@@ -144,17 +133,21 @@ class Table:
                     times += 0.0 if clock.fraction is None else block.values[:, clock.fraction]
             yield block, times
 
-    def _lists(self, block: Block, each: Columns, usable: Any) -> tuple[Any, ...]:
-        gyro, force = (_in_si(block, vector).tolist() for vector in (each.gyro, each.accel))
-        return (
-            Source(each.name, self._kind, uneven=not (each.gyro or each.accel)),
-            each.form,
-            (usable & ~_blank(block, each)).tolist(),
-            block.values[:, each.rotation].tolist(),
-            gyro,
-            force,
-            _absent(block, each).tolist(),
-        )
+    def _samples(self, block: Block, each: Columns, times: Array) -> Samples:
+        stamps = np.where(abs(times) < MAX_TIME, times, 0.0).astype(np.int64)
+        stamps[stamps == 0] = 1  # zero would mean that there is no stamp
+        is_imu = bool(each.gyro or each.accel)
+        source = Source(each.name, self._kind, uneven=not is_imu)
+        rotation = block.values[:, each.rotation]
+        samples = Samples(source, each.form, stamps, stamps * self.timed, rotation)
+        samples.position = block.values[:, each.position] if each.position else None
+        samples.absent = _absent(block, each)
+        if is_imu:
+            samples.gyro, samples.acceleration = (
+                _in_si(block, each.gyro),
+                _in_si(block, each.accel),
+            )
+        return samples
 
     def _report(self, why: str) -> None:
         self._broken_count += 1
@@ -201,7 +194,9 @@ def _title(form: Form) -> str:
 
 
 def _in_si(block: Block, vector: Vector | None) -> Array:
-    return block.values[:, vector.columns] * vector.scale if vector else block.values[:, :0]
+    if not vector:
+        return np.full((len(block.values), 3), np.nan)
+    return block.values[:, vector.columns] * vector.scale
 
 
 def _blank(block: Block, each: Columns) -> Any:

@@ -10,10 +10,9 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
 from ...health.findings import Finding, Level
+from .status import Status
 
 REPEAT_AFTER = 60.0  # seconds before the same fault of the same input is logged again
-
-Report = tuple[Finding, Mapping[str, int | float | str]]
 
 
 class Diagnostics:
@@ -23,16 +22,16 @@ class Diagnostics:
         self._logged_at: dict[tuple[str, str], float] = {}
         self._complained_of: set[str] = set()
 
-    def publish(self, reports: Mapping[str, Report]) -> None:
+    def publish(self, statuses: Mapping[str, Status]) -> None:
         message = DiagnosticArray()
         message.header.stamp = self._node.get_clock().now().to_msg()
-        for subject, (finding, figures) in reports.items():
+        for subject, (finding, values) in statuses.items():
             status = DiagnosticStatus(
                 name=f'{self._node.get_name()}: {subject}',
                 hardware_id=self._node.get_fully_qualified_name(),
                 level=bytes([finding.level]),
-                message=finding.summary,
-                values=[KeyValue(key=key, value=str(value)) for key, value in figures.items()],
+                message=finding.message,
+                values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
             )
             message.status.append(status)
             self.log(subject, finding)
@@ -49,6 +48,6 @@ class Diagnostics:
             self._complained_of.add(subject)
             # rclpy ties a severity to each calling line.
             if finding.level == Level.ERROR:
-                logger.error(f'{subject}: {finding.summary}')
+                logger.error(f'{subject}: {finding.message}')
             else:
-                logger.warning(f'{subject}: {finding.summary}')
+                logger.warning(f'{subject}: {finding.message}')

@@ -38,7 +38,7 @@ def _run(argv: list[str]) -> int:
     from rclpy.signals import SignalHandlerOptions
     from rclpy.utilities import remove_ros_args
 
-    from ..spinning import Loop
+    from ..loop import Loop
     from .assembly import RotConvert
 
     deadline = threading.Timer(GOODBYE, os._exit, [0])

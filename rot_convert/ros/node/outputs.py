@@ -6,26 +6,26 @@ message does.
 
 from __future__ import annotations
 
+import math
 from struct import Struct, pack
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from geometry_msgs.msg import PoseStamped, QuaternionStamped, Vector3Stamped
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rot_convert_msgs.msg import AxisAngleStamped, RotationMatrixStamped, ValidityStamped
 
-from ...health.checks.base import Step
 from ...health.corrections import parse_correction
-from ...health.mended import Continuity, mended, validity_of
 from ...messages.cdr import LITTLE_ENDIAN_CDR
-from ...so3.arguments.forms import forms_by_name
-from ...so3.formulas.backends import Floats
+from ...messages.layout import Rotation
+from ...so3.arguments.forms import Quaternion, forms_by_name
+from ...so3.arguments.validation import validate
+from ...so3.formulas.algebra import canonical
+from ...so3.formulas.backends import Floats, Numbers
 from ..listener import DEPTH
+from .parameters import Parameters
 
-if TYPE_CHECKING:
-    from .parameters import Parameters
-
-OUTPUTS = {
+_TYPES = {
     'matrix': RotationMatrixStamped,
     'axis_angle': AxisAngleStamped,
     'quaternion': QuaternionStamped,
@@ -45,19 +45,16 @@ class Outputs:
     def __init__(self, node: Node, base: str) -> None:
         self._node, self._base, self._qos = node, base, QoSProfile(depth=DEPTH)
         self._publishers: dict[str, Any] = {}
-        self._own_type: Any = None
-        self._continuous = Continuity()
+        self._last: Numbers = ()  # quaternion
 
-    def configure(self, parameters: Parameters) -> None:
-        self._names, self._frame_id = parameters.outputs, parameters.frame_id.encode()
+    def configure(self, parameters: Parameters, own_type: Any, silent: bool) -> None:
+        self._names, self._own_type = () if silent else parameters.outputs, own_type
+        self._frame_id = parameters.frame_id.encode()
+        self._limits = parameters.tolerance, parameters.repair_limit
         self._correction = parse_correction(parameters.correction)
         self._forms = forms_by_name(
             sequence=parameters.sequence, degrees=parameters.degrees, passive=parameters.passive
         )
-        self._offer()
-
-    def set_own_type(self, message_class: Any) -> None:
-        self._own_type = message_class
         self._offer()
 
     def latch(self, depth: int) -> bool:
@@ -71,37 +68,63 @@ class Outputs:
         self._offer(afresh=True)
         return heard
 
-    def publish(self, step: Step, stamp: int, lone: bool) -> None:
-        """Publish the verdict on a sample, and its forms if it is its message's one rotation."""
-        frame = self._frame_id or step.sample.frame
-        seconds, nanoseconds = divmod(stamp, 1_000_000_000)
+    def publish(self, rotation: Rotation, stamp: int, lone: bool) -> bool:
+        """Publish a verdict, and the forms of a message's only rotation. Say if it is usable."""
+        form, given, correction = rotation.form, rotation.values, self._correction
+        if correction.yaw_in_z:
+            given = [*map(float, correction.undo_yaw_in_z(form, given))]
+        error, proper = form.measure(given, Floats)
+        usable = proper and error <= max(self._limits) and rotation.absence is None
+        frame = self._frame_id or rotation.frame
+        seconds, nanoseconds = divmod(stamp and stamp + correction.added_time, 1_000_000_000)
         seconds = (seconds + 2**31) % 2**32 - 2**31  # a stamp's fields may each be at their limit
         header = (
             _HEADER.pack(LITTLE_ENDIAN_CDR, seconds, nanoseconds, len(frame) + 1) + frame + b'\0'
         )
-        if step.q and lone and self._rotations:
-            q, start = self._continuous(mended(step, self._correction)), _aligned(header, 8)
+        if usable and lone and self._rotations:
+            x, y, z, w = form.to_quaternion(given, error, Floats)
+            norm = math.hypot(x, y, z, w)
+            q = correction.quaternion(
+                (x / norm, y / norm, z / norm, w / norm), isinstance(form, Quaternion)
+            )
+            q, start = self._continuous(q), _aligned(header, 8)
             for name, publisher in self._rotations:
                 if name == 'quaternion':
                     values = q  # with the stream's sign, which the form would make canonical
                 elif name == 'pose':
-                    values = (*self._correction.world(step.sample.position or (0.0, 0.0, 0.0)), *q)
+                    values = (*correction.position(rotation.position or (0.0, 0.0, 0.0)), *q)
                 else:
                     values = self._forms[name].from_quaternion(q, Floats)
                 if not all(values):
                     values = [value + 0.0 for value in values]  # turns -0.0 into 0.0
                 publisher.publish(start + _DOUBLES[len(values)].pack(*values))
         if publisher := self._publishers.get('validity'):
-            validity = validity_of(step)
+            validity = rotation.absence
+            if validity is None:
+                validity = validate(form, given, *self._limits)
+            where = f'at {rotation.index}: ' if rotation.index and validity.problem else ''
             data = _with_text(header + bytes([validity.status]), validity.problem)
-            data = _with_text(_aligned(data, 8) + pack('<d', validity.error), validity.message)
+            data = _with_text(
+                _aligned(data, 8) + pack('<d', validity.error), where + validity.message
+            )
             publisher.publish(data)
+        return usable
 
     def publish_corrected(self, data: bytes) -> None:
         self._publishers['corrected'].publish(data)
 
+    def _continuous(self, q: Numbers) -> Numbers:
+        """Give a quaternion the sign nearest the one before it."""
+        p = self._last
+        if not p:
+            q = canonical(q, Floats)
+        elif q[0] * p[0] + q[1] * p[1] + q[2] * p[2] + q[3] * p[3] < 0.0:
+            q = -q[0], -q[1], -q[2], -q[3]
+        self._last = q
+        return q
+
     def _offer(self, afresh: bool = False) -> None:
-        kinds = {name: OUTPUTS[name] or self._own_type for name in self._names}
+        kinds = {name: _TYPES[name] or self._own_type for name in self._names}
         for name, publisher in [*self._publishers.items()]:
             if afresh or kinds.get(name) is not publisher.msg_type:
                 self._node.destroy_publisher(self._publishers.pop(name))
@@ -109,7 +132,7 @@ class Outputs:
             if kind and name not in self._publishers:
                 topic = f'{self._base}/{name}'
                 self._publishers[name] = self._node.create_publisher(kind, topic, self._qos)
-        self.wants_corrected = 'corrected' in self._publishers
+        self.any, self.wants_corrected = bool(self._publishers), 'corrected' in self._publishers
         others = 'validity', 'corrected'
         self._rotations = [entry for entry in self._publishers.items() if entry[0] not in others]
 

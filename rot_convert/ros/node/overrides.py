@@ -9,10 +9,11 @@ from typing import Any
 
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
+from rclpy.parameter import Parameter
 
 from ...so3.validity import quoted
 from .entries import read_entries, require_no_loop
-from .parameters import PER_INPUT, Parameters, declare, read_parameter
+from .parameters import PER_INPUT, RANGES, SHARED, Parameters, declare, read_parameter
 
 MAX_LOGGED = 20  # of the parameters that are not ours; a shared file may hold hundreds
 
@@ -20,8 +21,10 @@ MAX_LOGGED = 20  # of the parameters that are not ours; a shared file may hold h
 class Configuration:
     """Raises ValueError at the start for a bad value. Later, a bad change is refused."""
 
-    def __init__(self, node: Node, on_change: Callable[[], None]) -> None:
-        self._node, self._on_change = node, on_change
+    def __init__(
+        self, node: Node, on_change: Callable[[], None], soon: Callable[[Callable[[], None]], None]
+    ) -> None:
+        self._node, self._on_change, self._soon = node, on_change, soon
         self.shared = declare(node)
         self.entries = read_entries(node, self.shared.inputs)
         self._names = {
@@ -36,6 +39,7 @@ class Configuration:
         self._require_no_loop()
         for name in [name for name in given if not node.has_parameter(name)][:MAX_LOGGED]:
             node.get_logger().warning(f'{self._unknown(name)}, so it is ignored')
+        self._store_as_numbers([*RANGES, *self._own])
         node.add_on_set_parameters_callback(self._on_set)
 
     def of_input(self, name: str) -> Parameters:
@@ -51,7 +55,22 @@ class Configuration:
             self.shared, self._own = before
             return SetParametersResult(successful=False, reason=str(error))
         self._on_change()
+        names = [change.name for change in changes]
+        for override in (name for name in self._own if self._names[name] in names):
+            self._node.get_logger().warning(
+                f'{self._names[override]} has changed, but not for one input: {ascii(override)[1:-1]} '
+                'is in force there. Set or delete that too.'
+            )
+        self._soon(lambda: self._store_as_numbers(names))
         return SetParametersResult(successful=True)
+
+    def _store_as_numbers(self, names: list[str]) -> None:
+        """YAML reads 5e-06 as text, and `ros2 param get` should give it back as a number."""
+        for name in names:
+            if self._names.get(name, name) in RANGES and self._node.has_parameter(name):
+                value = self._node.get_parameter(name).value
+                if isinstance(value, str):
+                    self._node.set_parameters([Parameter(name, value=float(value))])
 
     def _apply(self, changes: Mapping[str, Any]) -> None:
         for name, value in changes.items():
@@ -61,7 +80,7 @@ class Configuration:
                 self._own[name] = read_parameter(self._names[name], name, value)
             elif not self._node.has_parameter(name):
                 raise ValueError(self._unknown(name))
-            elif name in PER_INPUT:
+            elif name in (*PER_INPUT, *SHARED):
                 self.shared = replace(self.shared, **{name: read_parameter(name, name, value)})
         self._require_no_loop()
 

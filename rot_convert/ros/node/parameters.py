@@ -18,7 +18,12 @@ from ...messages.request import parse_request
 from ...so3.formulas.euler import parse_sequence
 from ...so3.validity import quoted
 from .entries import DEFAULT_INPUTS
-from .outputs import OUTPUTS
+
+OUTPUTS = (
+    *('matrix', 'axis_angle', 'quaternion', 'euler', 'rotation_vector'),
+    *('validity', 'pose', 'corrected'),
+)
+RANGES = NUMBERS | {'diagnostics_period': (0.01, 3600.0, 'Seconds between diagnostics.')}
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,9 @@ class Parameters(Settings):
     degrees: bool = False
     passive: bool = False
     frame_id: str = ''
+    child_frame_id: str = ''
+    compare: bool = True
+    diagnostics_period: float = 1.0
     read: str = ''  # only ever an input's own
 
 
@@ -77,7 +85,7 @@ _DECLARATIONS: dict[str, tuple[Callable[[str, Any], Any], str, str]] = {
     'passive': (partial(_typed, bool), 'Publish the transposed matrix.', 'true or false'),
     'correction': (
         read_correction,
-        'The convention mistake to mend in every input.',
+        'The convention mistake to correct in every input.',
         SPELLING,
     ),
     'frame_id': (
@@ -85,12 +93,19 @@ _DECLARATIONS: dict[str, tuple[Callable[[str, Any], Any], str, str]] = {
         'The frame_id of every output, such as the new frame after a correction.',
         "Any text; empty keeps the input's",
     ),
+    'child_frame_id': (
+        partial(_typed, str),
+        'The child_frame_id of a corrected message, such as the new frame after a correction.',
+        "Any text; empty keeps the input's",
+    ),
+    'compare': (partial(_typed, bool), 'Compare the inputs with each other.', 'true or false'),
     **{
-        name: (read_number, description, f'From {lowest:g} to {highest:g}')
-        for name, (lowest, highest, description) in NUMBERS.items()
+        name: (partial(read_number, ranges=RANGES), about, f'From {lowest:g} to {highest:g}')
+        for name, (lowest, highest, about) in RANGES.items()
     },
 }
-PER_INPUT = [*(name for name in _DECLARATIONS if name != 'inputs'), 'read']
+SHARED = 'compare', 'diagnostics_period'  # which can change, but not for one input alone
+PER_INPUT = [*(name for name in _DECLARATIONS if name not in ('inputs', *SHARED)), 'read']
 
 
 def read_parameter(key: str, name: str, value: Any) -> Any:
@@ -120,8 +135,8 @@ def declare(node: Node) -> Parameters:
             dynamic_typing=True,
             read_only=isinstance(default, tuple),
         )
-        if name in NUMBERS:
-            lowest, highest, _ = NUMBERS[name]
+        if name in RANGES:
+            lowest, highest, _ = RANGES[name]
             descriptor.floating_point_range = [
                 FloatingPointRange(from_value=lowest, to_value=highest)
             ]

@@ -48,7 +48,7 @@ class Services:
 
     def report(self) -> tuple[Finding, dict[str, int | float | str]]:
         """A refusal is the caller's to deal with, so it is counted and raises no level."""
-        return Finding('ok', Level.OK, f'{self._calls} calls, {self._refused} refused'), {
+        return Finding('ok', f'{self._calls} calls, {self._refused} refused', Level.OK), {
             'calls': self._calls,
             'refused': self._refused,
             'last_problem': self._last_problem,

@@ -88,6 +88,26 @@ def convert_rows(
     return results.tables[0], statuses
 
 
+def unit_quaternions(
+    form: Form, table: Array, tolerance: float, repair_limit: float
+) -> tuple[Array, Array, NDArray[Any]]:
+    """Return each row's quaternion with the sign that it was given, its error and its status.
+
+    The quaternion of an invalid row is NaN.
+    """
+    columns: Any = np.array(table.T, np.float64, order='C')
+    with np.errstate(all='ignore'):
+        error, status = _grade(form, [*columns], tolerance, repair_limit)
+        bad = status == INVALID
+        columns[:, bad] = np.array(form.identity)[:, None]
+        x, y, z, w = q = np.array(
+            form.to_quaternion([*columns], np.where(bad, 0.0, error), Columns)
+        )
+        q /= np.sqrt(x * x + y * y + z * z + w * w)
+    q[:, bad] = math.nan
+    return q.T.copy(), np.where(error >= 0.0, abs(error), math.inf), status
+
+
 def refuse(
     operand: Operand,
     values: Numbers,

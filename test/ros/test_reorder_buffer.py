@@ -1,25 +1,25 @@
-"""The order of delivery from two lanes. A resend cannot be had from DDS at will."""
+"""The order of delivery from two subscriptions. A resend cannot be had from DDS at will."""
 
 import time
 
 import pytest
 
-from rot_convert.ros.deduplication import BEST_EFFORT, RELIABLE, Copies
-from rot_convert.ros.reorder_buffer import PATIENCE, Overtaking
+from rot_convert.ros.deduplication import BEST_EFFORT, RELIABLE, Deduplicator
+from rot_convert.ros.reorder_buffer import PATIENCE, ReorderBuffer
 
 
 def heard(letters, depth=100):
-    """Capitals come on the reliable lane, and small letters on the best-effort one."""
-    delivered, copies = bytearray(), Copies()
-    overtaking = Overtaking(delivered.extend, depth)
+    """Capitals come on the reliable subscription, and small letters on the best-effort one."""
+    delivered, copies = bytearray(), Deduplicator()
+    buffer = ReorderBuffer(delivered.extend, depth)
     for letter in letters:
         data, lane = letter.lower().encode(), RELIABLE if letter.isupper() else BEST_EFFORT
         if letter == '.':
-            overtaking.follow(time.monotonic() + PATIENCE + 1)
+            buffer.follow(time.monotonic() + PATIENCE + 1)
         elif lane == RELIABLE:
-            overtaking.reliable(data, copies.is_new(lane, data))
+            buffer.reliable(data, copies.is_new(lane, data))
         else:
-            overtaking.best_effort(data, copies.is_new(lane, data))
+            buffer.best_effort(data, copies.is_new(lane, data))
     return delivered.decode()
 
 
@@ -27,7 +27,7 @@ def heard(letters, depth=100):
     ('letters', 'delivered'),
     [
         ('AacdfBCDEF', 'abcdef'),  # b and e are resent
-        ('abAcBCeDE', 'abcde'),  # the best-effort lane is ahead from the start
+        ('abAcBCeDE', 'abcde'),  # the best-effort subscription is ahead from the start
         ('AaaaAAAa', 'aaaa'),
         ('xyz', 'xyz'),  # a best-effort publisher alone never waits
         ('AaxbBy', 'axby'),  # nor, after its first message, beside a reliable one

@@ -1,0 +1,1 @@
+"""The frame tree, and the files that describe a robot's frames."""
