@@ -1,0 +1,1 @@
+"""The files that hold transforms. `table.py` has one entry for each format."""
