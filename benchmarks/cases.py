@@ -101,6 +101,7 @@ def for_size(statements: list[str], size: int) -> list[str]:
     """Return the statements that apply to a size, and whose library is installed."""
     absent = [name for name in ('pinocchio', 'quaternion') if globals()[name] is None]
     mine, other = ('1:', 'n:') if size == 1 else ('n:', '1:')
+    absent += ['nq'] if quaternion is None else []
     kept = [text.removeprefix(mine) for text in statements if not text.startswith(other)]
     return [text for text in kept if not text.startswith((*absent, '-'))]
 

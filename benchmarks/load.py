@@ -113,7 +113,7 @@ class Load:
 def publish_tf(peer: Peer, seconds: int) -> tuple[Any, Any]:
     """Start a node on /tf and a publisher of 50 transforms at 100 Hz, and return both."""
     environment, script = sourced('tf2_msgs'), str(Path(__file__).with_name('tf_load.py'))
-    node = peer.start(inputs=['tf'], env=environment)
+    node = peer.start(inputs=['tf'], env=environment, defaults=True)
     command = [sys.executable, script, f'{peer.namespace}/tf', str(seconds)]
     publisher = peer.run(command, env=environment)
     peer.wait(lambda: 'publishing' in publisher.log)

@@ -31,7 +31,9 @@ def running(name: str) -> Iterator[tuple[Any, Load]]:
         output = 'corrected' if 'corrected' in name else 'matrix'
         if NODES[name]:
             correction = EVERYTHING if output == 'corrected' else 'none'
-            process = peer.start(inputs=['imu'], outputs=[output], correction=correction)
+            process = peer.start(
+                inputs=['imu'], outputs=[output], correction=correction, defaults=True
+            )
         else:
             script = str(Path(__file__).with_name('plain_node.py'))
             process = peer.run(
@@ -56,8 +58,8 @@ def tf_cost() -> list[str]:
         before = cpu_seconds(node)
         publisher.wait(60)
         seconds = cpu_seconds(node) - before
-        judged = peer.status('tf', lambda status: status['received'] == 50_000)['received']
-        return [f'{seconds / judged * 1e6:.0f}', f'{seconds / 10:.0%}']
+        checked = peer.status('tf', lambda status: status['received'] == 50_000)['received']
+        return [f'{seconds / checked * 1e6:.0f}', f'{seconds / 10:.0%}']
 
 
 def latency(round_trip: Callable[[], None]) -> str:

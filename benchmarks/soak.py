@@ -37,10 +37,10 @@ def steady(inputs: int, rate: int) -> Outcome:
         with Load(peer, topics, rate) as load:
             load.run(rate, 300, lambda: memory.append(megabytes(node)))
         passed = not load.lost and not load.reordered and memory[-1] - memory[30] < 2
-        figures = f'{load.heard} converted, {load.lost} lost, {load.reordered} reordered'
+        values = f'{load.heard} converted, {load.lost} lost, {load.reordered} reordered'
         return passed and max(
             memory
-        ) < 100, f'{figures}; {memory[30]:.1f} MB at 30 s, {memory[-1]:.1f} MB at the end'
+        ) < 100, f'{values}; {memory[30]:.1f} MB at 30 s, {memory[-1]:.1f} MB at the end'
 
 
 def mixed_qos(executor: str) -> Outcome:
@@ -55,8 +55,8 @@ def mixed_qos(executor: str) -> Outcome:
                 for _ in range(4500):
                     load.send()
                 load.run(1, 1, grace=30)
-        figures = f'{load.heard} converted, {load.lost} lost, {load.reordered} reordered or twice'
-        return not load.lost and not load.reordered, f'{figures}; {megabytes(node):.0f} MB'
+        values = f'{load.heard} converted, {load.lost} lost, {load.reordered} reordered or twice'
+        return not load.lost and not load.reordered, f'{values}; {megabytes(node):.0f} MB'
 
 
 def transforms() -> Outcome:
@@ -78,7 +78,7 @@ def transforms() -> Outcome:
 def overload(executor: str) -> Outcome:
     """Flood a node that publishes every output, and whose main thread has part of a core."""
     with Peer(executor) as peer:
-        node = peer.start(inputs=['imu'], outputs=list(OUTPUTS))
+        node = peer.start(inputs=['imu'], outputs=list(OUTPUTS), defaults=True)
         client = peer.client(FromEuler, 'from_euler')
         publisher, memory, waits = flood(peer, 60), [], [0.0]
         # Only the main thread yields to the publisher. DDS's threads receive at full speed.
@@ -105,7 +105,9 @@ def overload(executor: str) -> Outcome:
         peer.status('imu', lambda status: status.level == STALE)
         with Load(peer) as load:
             load.run(1000, 8)
-        return ratio >= 10 and max(memory) < 100 and max(*waits, gap) < 10 and not load.lost, (
+        return ratio >= 10 and max(memory) < 100 and max(
+            *waits, gap
+        ) < 3 and not load.lost and 'faster than' in node.log, (
             f'{ratio:.0f} times what it converted; at most {max(memory):.0f} MB, '
             f'{max(waits):.1f} s for a service and {gap:.1f} s between diagnostics; '
             f'afterwards {load.lost} of {load.rounds} lost'
@@ -180,10 +182,10 @@ if __name__ == '__main__':
         sys.exit(f'choose among {", ".join(TRIALS)}')
 
     def row(name: str) -> list[str]:
-        passed, figures = TRIALS[name]()
+        passed, values = TRIALS[name]()
         results.append(passed)
-        return [name, 'passed' if passed else 'FAILED', figures]
+        return [name, 'passed' if passed else 'FAILED', values]
 
     print_machine('rclpy')
-    print_table(['trial', 'result', 'figures'], map(row, names))
+    print_table(['trial', 'result', 'values'], map(row, names))
     sys.exit(not all(results))

@@ -62,6 +62,20 @@ def command(capsys, monkeypatch):
     return run
 
 
+def pytest_collection_modifyitems(config, items):
+    """Of a sweep, only the first case runs, unless ROT_CONVERT_SWEEPS is `all`."""
+    if os.environ.get('ROT_CONVERT_SWEEPS') == 'all':
+        return
+    seen, left_out = set(), []
+    for item in items:
+        if mark := item.get_closest_marker('sweep'):
+            if item.originalname in seen or mark.kwargs.get('whole_only'):
+                left_out.append(item)
+            seen.add(item.originalname)
+    config.hook.pytest_deselected(items=left_out)
+    items[:] = [item for item in items if item not in left_out]
+
+
 def pytest_runtest_setup(item):
     if WITHOUT_ROS and item.get_closest_marker('ros'):
         pytest.skip('ROS was not found')

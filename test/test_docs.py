@@ -3,6 +3,7 @@
 import doctest
 import re
 import shlex
+import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -11,6 +12,7 @@ import pytest
 
 import rot_convert
 from rot_convert.cli.main import main
+from rot_convert.health.comparisons import turns
 from rot_convert.so3.systems import SYSTEMS
 
 ROOT = Path(__file__).parents[1]
@@ -18,9 +20,12 @@ PAGES = {path.name: path.read_text() for path in [ROOT / 'README.md', *ROOT.glob
 # A command that needs neither ROS nor a file, and what it prints.
 EXAMPLES = [
     example
-    for text in PAGES.values()
+    for name, text in PAGES.items()
+    if name != 'tutorial.md'
     for example in re.findall(
-        r'^\$ rot_convert (?!check|watch|export)(.*)\n((?:(?![$`]).*\n)*)', text, re.M
+        r'^\$ rot_convert (?!check|watch|export|demo|frames|correct)(.*)\n((?:(?![$`]).*\n)*)',
+        text,
+        re.M,
     )
 ]
 
@@ -65,12 +70,61 @@ def test_the_table_of_systems_is_the_products():
         )
 
 
-def test_every_rosdep_key_is_one_that_exists():
-    """These were checked with rosdep for Ubuntu 22.04 and 24.04. Check a new one, then add it."""
-    keys = {
-        entry.text
-        for entry in ElementTree.parse(ROOT / 'package.xml').iter()
-        if 'depend' in entry.tag
+def test_package_xml_names_every_library_that_the_source_imports():
+    manifest = ElementTree.parse(ROOT / 'package.xml')
+    declared = {
+        e.text.removeprefix('python3-')
+        for e in manifest.iter()
+        if e.tag in ('depend', 'exec_depend')
     }
-    known = 'setuptools numpy rich yaml hypothesis matplotlib pytest scipy sympy transforms3d'
-    assert {key[8:] for key in keys if key.startswith('python3-')} == set(known.split())
+    imported = {
+        name
+        for file in ROOT.glob('rot_convert/**/*.py')
+        for name in re.findall(
+            r'^ *(?:from (\w+)[\w.]* import |import (\w+)[\w.]*(?: as \w+)?$)',
+            file.read_text(),
+            re.M,
+        )
+        for name in filter(None, name)
+    }
+    extras = {'rosbags', 'mcap', 'lz4', 'backports', 'compression', 'matplotlib'}
+    assert imported - {*sys.stdlib_module_names, *extras, 'rot_convert_msgs'} <= declared
+
+
+def test_the_page_on_findings_lists_every_kind():
+    source = ''.join(file.read_text() for file in ROOT.glob('rot_convert/**/*.py'))
+    named = r"(?:Finding|Problem|refusal|verdict\.report|_failed|_finding|failed)\(\s*'(\w+)'"
+    kinds = {*re.findall(named, source), *re.findall(r"return '(\w+)', \(?\s*f?'the ", source)}
+    kinds |= {*turns.CHECKS, 'inverse', 'wxyz', 'yzwx', 'ned', 'axes', 'gyro_degrees', 'accel_g'}
+    listed = re.findall(
+        r'`(\w+)`', ''.join(re.findall(r'^\| (`.*?) \|', PAGES['findings.md'], re.M))
+    )
+    assert len(kinds) > 40 and kinds - {'ok'} <= {*listed}
+
+
+def test_the_manual_stays_short():
+    prose = ''.join(text for name, text in PAGES.items() if name != 'reference.md')
+    assert len(re.findall(r'\S*\w\S*', prose)) <= 13_000
+
+
+def test_the_tutorial_prints_what_it_shows(tmp_path, monkeypatch, capsys):
+    pytest.importorskip('rosbags'), pytest.importorskip('matplotlib')
+    monkeypatch.chdir(tmp_path)
+    steps = re.findall(
+        r'^\$ (.*)\n((?:(?![$`]).*\n)*)',
+        PAGES['tutorial.md'] + PAGES['README.md'].partition('## The node')[0],
+        re.M,
+    )
+    for line, shown in steps:
+        *words, last = shlex.split(line)
+        if words[0] == 'echo':
+            Path(last).write_text(words[1] + '\n')
+        elif not (last == 'demo_bag' and 'demo' in words and Path(last).exists()):
+            main([*words[1:], last])
+            printed = ''.join(capsys.readouterr())
+            checker, flags = (
+                doctest.OutputChecker(),
+                doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE,
+            )
+            assert checker.check_output(shown, printed, flags), (line, printed)
+    assert len(steps) >= 8

@@ -1,6 +1,7 @@
 """Imports point one way, and each room keeps to its job."""
 
 import ast
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -38,3 +39,15 @@ def test_imports_point_one_way(file):
         if top == 'rot_convert' and other != room:
             assert LEVEL.get(other, LEVEL['so3']) > LEVEL[room], name
     assert room in ('cli', 'ros') or 'print' not in {getattr(node, 'id', '') for node in nodes}
+
+
+def test_no_files_import_each_other():
+    imports = {}
+    for path in PACKAGE.rglob('*.py'):
+        *home, name = path.relative_to(PACKAGE.parent).with_suffix('').parts
+        targets = imports['.'.join([*home, name])] = set()
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                module = resolve_name('.' * node.level + (node.module or ''), '.'.join(home))
+                targets |= {module, *(f'{module}.{alias.name}' for alias in node.names)}
+    assert len([*TopologicalSorter(imports).static_order()]) > len(imports)  # a circle raises

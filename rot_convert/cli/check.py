@@ -6,7 +6,8 @@ from argparse import Namespace
 
 from ..health.names import Selection
 from ..recordings.checking import check
-from .report import correct_command, present
+from .presenting import present
+from .report import correct_command
 from .sources import frames_of, open_source, progress_bar, settings_of, wants_plots
 
 

@@ -4,40 +4,17 @@ from __future__ import annotations
 
 import shlex
 import textwrap
-from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ..health.findings import Finding, Level
 from ..health.names import absolute
 from ..health.report import Report, listed
-from .terminal import coloured, print_json, printable, table
+from .terminal import coloured, printable, table
 
 COLUMNS = 'received', 'rate_hz', 'repaired', 'invalid', 'jumps', 'imu_check'
 MANUAL = 'docs/findings.md explains each kind of finding.'
 MAX_NAME_WIDTH = 120
-
-
-def present(report: Report, arguments: Namespace, command: str = '') -> int:
-    """Print and draw a report as the options ask, and return the exit status.
-
-    `command` is the one that corrects the recording, if it is one.
-    """
-    if arguments.json:
-        print_json(report.as_dict())
-    else:
-        print(*_lines(report, arguments.all, command), sep='\n')
-    if arguments.plot:
-        from .plots.evidence import draw_report
-
-        draw_report(report, arguments.plot)
-    if arguments.report:
-        from .page import write_page
-
-        write_page(
-            report, arguments.report, str(getattr(arguments, 'source', 'the live graph')), command
-        )
-    return int(not report.ok)
 
 
 def table_rows(report: Report, everything: bool) -> tuple[list[list[str]], str]:
@@ -109,7 +86,7 @@ def correct_command(source: Path, frames: Sequence[Path] = ()) -> str:
     return f'rot_convert correct {shlex.join(map(str, words))}'
 
 
-def _lines(report: Report, everything: bool, command: str) -> Iterator[str]:
+def lines_of(report: Report, everything: bool, command: str) -> Iterator[str]:
     yield from map(printable, report.read_as)
     rows, folded = table_rows(report, everything)
     heading, *lines = table([['level', 'topic', *COLUMNS], *rows], '<<>>>>><')

@@ -15,7 +15,8 @@ from ..health.names import Selection
 from ..health.report import Report
 from ..recordings.checking import completed
 from ..ros.interfaces import BuildError, require_ros
-from .report import COLUMNS, gaps, notes, present, table_rows
+from .presenting import present
+from .report import COLUMNS, gaps, notes, table_rows
 from .sources import frames_of, settings_of, wants_plots
 from .terminal import printable
 

@@ -91,7 +91,7 @@ class Correction:
 
     def undo_yaw_in_z(self, form: Form, rotations: Any) -> Any:
         """Apply the one step that precedes validation, to the rotations (..., 4) that fit it."""
-        if not (self.yaw_in_z and form is XYZW):
+        if not (self.yaw_in_z and form is XYZW and np.size(rotations)):
             return rotations
         x, y, z, w = np.transpose(rotations)
         fits = (x == 0.0) & (y == 0.0) & (w == 1.0) & np.isfinite(z)

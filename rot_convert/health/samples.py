@@ -62,6 +62,10 @@ class Samples:
         return len(self.arrival)
 
     @property
+    def has_rotation(self) -> bool:
+        return bool(self.rotation.shape[1])
+
+    @property
     def name(self) -> str:
         return stream_name(self.source.topic, self.link)
 

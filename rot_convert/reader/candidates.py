@@ -326,10 +326,15 @@ def _complete(path: Path, owner: tuple[str, ...], members: dict[str, Field]) -> 
     for labels, form in _SETS:
         whole = set(given) == set(labels)
         # In a message, what is left out is zero. But w would be 1, which is seldom meant.
-        partial = set(given) < set(labels) and parent.is_message and labels in ('xyzw', 'xyz', RPY)
+        is_message = parent.is_message or all('.orientation.' in f.name for f in fields)
+        partial = set(given) < set(labels) and is_message and labels in ('xyzw', 'xyz', RPY)
         if whole or (
             partial and ('w' in given) == (labels == 'xyzw') and (labels != 'xyz' or parent.name)
         ):
+            in_order = [f.name for f in fields] == [*'rpy']  # as no system but ROS lists them
+            labels, given = (
+                (RPY, dict(zip(RPY, given.values(), strict=True))) if in_order else (labels, given)
+            )
             numbers = [given.get(label, [_ZERO])[0] for label in labels]
             return Found(path, [numbers], fields, [*labels], owner, form or named)
     return None

@@ -14,6 +14,15 @@ CONSTRUCTORS = [
         r'\btf2?::Quaternion(?: \w{1,200})?\( *(?:tf2?::)?Vector3 *(\([^()]*\)),([^(),]*)\)',
         r'axis: \1 angle: \2',
     ),
+    (r'[\w.>-]{0,200}\bset(?:Euler)?(RPY|YPR)(?=\()', r'\1_radians: '),  # tf2
+    (
+        r'\bunreal\.Rotator\(([^(),=]*),([^(),=]*),([^(),=]*)\)',
+        r'Rotator(roll=\1, pitch=\2, yaw=\3)',
+    ),
+    *(
+        (rf'(?:Eigen::)?Vector3[df]::Unit{axis}\(\)', unit)
+        for axis, unit in zip('XYZ', ('1, 0, 0', '0, 1, 0', '0, 0, 1'), strict=True)
+    ),
     (r'\bQuaternion\.Euler(?=\()', 'Unity::Euler'),
     (r"""\bTHREE\.Euler\(([^()'"]*)(?:, *['"]XYZ['"] *)?\)""", r'intrinsic xyz Euler(\1)'),
 ]

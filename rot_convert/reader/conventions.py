@@ -55,6 +55,11 @@ _SETTING = re.compile(
     r'(.* )?(order|ordering|units?|sequence|eulerseq|axes|convention|format|layout|system|'
     r'handedness|representation|storage)'
 )
+# Fields that give away a record whose quaternion has w first: PX4's, nuScenes' and Isaac Lab's.
+_W_FIRST = (
+    *('delta_q_reset', 'quat_reset_counter', 'pose_frame', 'timestamp_sample'),
+    *('token rotation', 'rot convention'),
+)
 _TRUTH = {'true': True, 'yes': True, '1': True, 'false': False, 'no': False, '0': False}
 # Words around numbers that say nothing about them.
 _FILLER = word_set(
@@ -127,7 +132,7 @@ def facts_at(path: Sequence[Field], strict: bool = True) -> Facts:
         name = [*words_of(field.name)]
         if name in (['ros'], ['px4'], ['ur']):
             facts.state('system', name[0])
-        if re.search(r'[lL]ocalEulerAngles', field.name):
+        if re.search(r'[lL]ocal(EulerAngles|Rotation)', field.name):
             facts.state('system', 'unity')
         facts.hear(name)
         for comment in field.comments:
@@ -144,8 +149,8 @@ def facts_at(path: Sequence[Field], strict: bool = True) -> Facts:
         names = {child.name for child in field.children}
         if 'angle_degrees' in names and 'angle' in names:  # a Rotation message
             facts['usual_unit'] = 'rad'
-        if names & {'delta_q_reset', 'quat_reset_counter', 'pose_frame', 'timestamp_sample'}:
-            facts['usual_order'] = 'wxyz'  # a message of PX4's
+        if any(names >= {*record.split()} for record in _W_FIRST):
+            facts['usual_order'] = 'wxyz'
     return facts
 
 

@@ -68,8 +68,11 @@ def form_of(found: Found, options: Options) -> str:
     system, numbers = SYSTEMS[facts.get('system') or options.system or 'ros'], found.numbers
     count = len(numbers) - 3 * (len(numbers) in (6, 7))
     stated = facts.get('form') or found.form
-    if stated == 'matrix' and count == 3:  # as OpenCV calls any array
-        stated = ''
+    # Names are loose: OpenCV calls any array a matrix, and Ceres a rotation vector "angle axis".
+    loose = {('matrix', 3): '', ('euler', 9): 'matrix'}
+    if not options.form and len(numbers) == 3 and not found.labels:
+        loose['axis_angle', 3] = 'rotation_vector'
+    stated = loose.get((stated, count), stated)
     if not stated and (found.labels or count == 3 or count == 4):
         if count == 3 and ('angle_order' in facts or ('kind' in facts and 'axes' in facts)):
             stated = 'euler'
@@ -153,6 +156,10 @@ class _Interpreter:
             order = facts.get('turn_order' if kind == 'axis_angle' else 'vector_order', order)
             numbers = [numbers[order.index(name)] for name in names]
         values, degrees = self._in_one_unit(numbers)
+        if (kind, self._name) == ('quaternion', 'mujoco') and 0 < (
+            norm := math.hypot(*values)
+        ) < math.inf:
+            values = [value / norm for value in values]  # as MuJoCo does with any length
         form = forms_by_name(sequence=sequence, degrees=degrees, passive=passive)[kind]
         self._how += [f'in {self._system.whose} conventions'] * (self._name != 'ros')
         self._how += [f'from {found.name}'] * bool(found.name)

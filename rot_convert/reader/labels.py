@@ -54,7 +54,7 @@ OTHER = word_set(
     points text mesh texture uv score confidence class model camera cam image coeffs coefficients
     overlaps timeshift offset density walk update rms reprojection fx fy cx cy focal fov baseline
     binning roi effort joint description comment note notes author file path source sensor
-    hardware repair level step fps frequency hz distance radius s e"""
+    token hardware repair level step fps frequency hz distance radius s e"""
 )
 _PHRASES = {
     'axis angle': 'axisangle', 'rotation vector': 'rotationvector', 'rot vec': 'rotvec',

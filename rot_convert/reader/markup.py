@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import ast
 import math
-import operator
 import re
-from typing import Any
 from xml.parsers import expat
 
 from ..failure import Failure
+from ..frames.formats.expressions import Unknown, evaluate
+from ..so3.formulas.algebra import cross, direction
+from ..so3.formulas.backends import Floats
 from ..so3.validity import quoted
 from .documents import fold_matrix
 from .numbers import PATTERNS, Number
@@ -17,10 +18,6 @@ from .parse_tree import DEEPEST, Field, outline
 
 _ROTATIONS = {'rpy', 'quat', 'euler', 'axisangle', 'xyaxes', 'zaxis'}  # attributes
 _OF_MUJOCO = {'body', 'geom', 'site', 'camera', 'frame', 'inertial', 'mesh'}
-_OPERATORS: dict[type, Any] = {
-    ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul,
-    ast.Div: operator.truediv, ast.USub: operator.neg, ast.UAdd: operator.pos,
-}  # fmt: skip
 
 
 def parse_markup(text: str) -> Field:
@@ -39,6 +36,14 @@ def parse_markup(text: str) -> Field:
     while builder.open:
         builder.end('')
     return builder.root
+
+
+def _from_axes(values: list[float]) -> list[Number]:
+    """Return the matrix of MuJoCo's x and y axes, which it makes orthonormal."""
+    x = direction(values[0], values[1], values[2], Floats)[:3]
+    z = direction(*cross(x, values[3:]), Floats)[:3]  # type: ignore[call-arg]
+    valid = any(cross(values[:3], values[3:]))
+    return [Number(v * valid, '', '') for row in zip(x, cross(z, x), z, strict=True) for v in row]
 
 
 class _Builder:
@@ -66,8 +71,10 @@ class _Builder:
             self._compiler = (self._compiler or {}) | attributes
         elif tag == 'origin' or _ROTATIONS & set(attributes):
             self._add_attributes(field, tag, attributes)
+        elif tag in ('param', 'arg') and {'name', 'value'} <= {*attributes}:
+            field.name, field.rows = attributes['name'], self._value('', attributes['value']).rows
         elif tag != '_':
-            field.name = tag
+            field.name, field.words = tag, attributes.get('link', '').split()
             field.children += [
                 outline(attributes[n], name=n) for n in ('degrees',) if n in attributes
             ]
@@ -111,7 +118,12 @@ class _Builder:
         for name, value in attributes.items():
             if name in (*_ROTATIONS, 'xyz', 'pos', 'degrees') or not field.lenient:
                 field.children.append(child := self._value(name, value))
-                if name in ('xyaxes', 'zaxis'):
+                if name == 'xyaxes' and len(child.numbers) == 6:
+                    child.name, child.rows = (
+                        'matrix',
+                        [_from_axes([n.value for n in child.numbers])],
+                    )
+                elif name in ('xyaxes', 'zaxis'):
                     child.name, child.rows = 'quat', [[Number(0.0, '', '')] * 4]
                     child.doubts.append(f'{name} is not read; give the rotation as quat')
                 elif name in ('euler', 'axisangle') and tag in _OF_MUJOCO:
@@ -134,8 +146,10 @@ class _Builder:
 
     def _value(self, name: str, text: str) -> Field:
         try:
-            field = outline(re.sub(r'\$\{([^}]*)\}', self._expand, text), name=name)
-        except (ArithmeticError, SyntaxError, ValueError, RecursionError, MemoryError):
+            field = outline(
+                re.sub(r'\$\{([^}]*)\}', self._expand, text).replace('--', ''), name=name
+            )
+        except (Unknown, TypeError, SyntaxError, ValueError, RecursionError, MemoryError):
             field = Field(name, [[Number(math.nan, '', '')] * 3])
             field.doubts.append(f'{quoted(text)} cannot be evaluated; run xacro on it first')
         field.shown = f'@{name}'
@@ -148,26 +162,12 @@ class _Builder:
     def _evaluate(self, text: str, budget: list[int]) -> float:
         """Return the value of arithmetic on numbers, pi and xacro's properties. No code runs."""
 
-        def value(node: Any) -> float:
+        def named(node: ast.AST) -> float:
             budget[0] -= 1
-            name = ast.unparse(getattr(node, 'func', node)).removeprefix('math.')
-            if budget[0] < 0:
-                raise ValueError(text)
-            if isinstance(node, ast.Constant) and type(node.value) in (int, float):
-                return float(node.value)  # type: ignore[arg-type]
-            if isinstance(node, ast.BinOp | ast.UnaryOp) and type(node.op) in _OPERATORS:
-                parts = [node.left, node.right] if isinstance(node, ast.BinOp) else [node.operand]
-                return _OPERATORS[type(node.op)](*map(value, parts))
-            if isinstance(node, ast.Call) and name == 'radians' and len(node.args) == 1:
-                return math.radians(value(node.args[0]))
-            if name in self._properties:
-                return self._evaluate(
-                    self._properties[name].strip().removeprefix('${').removesuffix('}'), budget
-                )
-            if name in ('pi', 'PI', 'M_PI'):
-                return math.pi
-            raise ValueError(text)
+            if (name := getattr(node, 'id', '')) in self._properties and budget[0] > 0:
+                return self._evaluate(self._properties[name].strip().strip('${}'), budget)
+            return {'pi': math.pi, 'PI': math.pi, 'M_PI': math.pi}[name]
 
         if len(text) > 200:
             raise ValueError(text)
-        return value(ast.parse(text.strip(), mode='eval').body)
+        return float(evaluate(ast.parse(text.strip(), mode='eval').body, named))

@@ -172,9 +172,13 @@ class _Outliner:
             self._field.words.append(word)
         elif not token['call']:
             self._pending.append(word)
-        elif any(
-            map(_NAMING.fullmatch, [word, *self._pending[-1:]])
-        ) and not _TRANSPARENT.fullmatch(word):
+        elif not _TRANSPARENT.fullmatch(word) and (
+            any(map(_NAMING.fullmatch, [word, *self._pending[-1:]]))
+            or re.match(
+                r'[A-Z]\w*\(\s*\w+=',
+                word.rpartition('.')[2] + token.string[token.end() - 1 : token.end() + 50],
+            )
+        ):
             self._pending.append(word)
             self._open_field(self._take_label(), is_call=True)
             self._brackets.append((len(self._stack), len(self._stack) - 1))

@@ -45,6 +45,9 @@ _REWRITES = [
     ),
     (r'<Quaternion (\(w=[^()]*\))>', r'quaternion: \1'),  # Blender
     (r'(?<![\w.])p\[', 'ur: ['),  # URScript
+    (r'^.{0,400}invalid quaternion in the transform (?=\()', 'quaternion_xyzw: '),  # tf2's error
+    (r'^Extrinsic from .{0,200}:$|^ *[\dA-F]{12,16}$', ''),  # RealSense's heading; ZED's address
+    (r'\A\s*((?:\w+="[^"]*"\s*)*rpy="[^"]*\$\{[^<>]*)\Z', r'<origin \1/>'),  # xacro's attributes
     *CONSTRUCTORS,
     # Our own text.
     (r'^(?:valid(?: \(error \S+\))?$|repaired \(\w+\):.*|(?:hint|read as):.*|note: this.*)', ''),
@@ -63,6 +66,9 @@ def rewrite(text: str) -> str:
         raise Failure('MATLAB has split the columns; print them with mat2str instead')
     for pattern, replacement in _REWRITES:
         text = re.sub(pattern, replacement, text, flags=re.MULTILINE)
+    if not re.search(r'(?m)^[ \t]+\S', text) and re.search(r'(?m)^\w+: *\n[xw]: ', text):
+        text = re.sub(r'(?m)^(?=[xyzw]: )', '  ', text)  # a message that has lost its indentation
+        text = re.sub(r'(?m)^(header|stamp|pose|twist|transform): *\n(?=\w)', '', text)
     return _label_ijk(_label_pose(text))
 
 

@@ -38,7 +38,20 @@ _COMPONENTS = {
 
 def read_rotation(text: str, options: Options) -> Reading:
     """Read one rotation, or raise Failure."""
-    return _with_fields(text, lambda root: _read(root, options))
+    text = _plain(text)
+    if _BARE.fullmatch(text) or '"success"' in text:
+        return _with_fields(text, lambda root: _read(root, options))
+    from .whole_files import readings_of
+
+    named = readings_of(text, options)
+    every = [Found((Field(shown=name),), [], []) for name, _ in named]
+    found = _picked(every, options.pick) if options.pick else every
+    if not found:
+        return _with_fields(text, lambda root: _read(root, options))
+    readings = {each: named[every.index(each)][1] for each in found}
+    _require_agreement(readings, found[0], every)
+    _require_form(readings[found[0]].kind, options)
+    return readings[found[0]]
 
 
 def read_numbers(text: str, counts: Sequence[int]) -> list[Number]:
@@ -54,18 +67,17 @@ def read_numbers(text: str, counts: Sequence[int]) -> list[Number]:
             raise Failure(f'expected {" or ".join(map(str, counts))} numbers, got {len(numbers)}')
         return numbers
 
-    return _with_fields(text, read)
+    return _with_fields(_plain(text), read)
+
+
+def _plain(text: str) -> str:
+    return re.sub(r'(?m)^[ \t]*```\w*[ \t]*$', '', tidy(text))  # without Markdown's fences
 
 
 def _with_fields(text: str, read: Callable[[Field], T]) -> T:
     """Parse the text in its own language. The parsers are imported late, as they are slow to."""
-    text = re.sub(r'(?m)^[ \t]*```\w*[ \t]*$', '', tidy(text))  # Markdown's fences
     if _BARE.fullmatch(text) and '1.0e' not in text:
         return read(outline(text))
-    if 'static_transform_publisher' in text and '"success"' not in text:
-        from .commands import parse_commands
-
-        return read(parse_commands(rewrite(text)))
     text = rewrite(text)
     if re.match(r'\s*<[?!a-zA-Z]', text):
         from .markup import parse_markup
@@ -107,8 +119,11 @@ def _read(root: Field, options: Options) -> Reading:
         )
     ):
         found = lists or [each for each in inventory.unknown if each.numbers]
-    if options.pick:
-        found = _picked(every, options.pick)
+    if options.pick and not (found := _picked(every, options.pick)):
+        listing = _listing(every, every)
+        raise Failure(
+            f'--pick {quoted(options.pick)} names no rotation; the input holds {listing}'
+        )
     if not found:
         raise Failure(_nothing_fits(root, inventory, options.form))
     if len(found) > _MAX_COMPARED:
@@ -120,11 +135,7 @@ def _read(root: Field, options: Options) -> Reading:
         with _among(each, found, every):
             fitting += [each] * (options.form in (None, form_of(each, options)))
     if not fitting:
-        kind = form_of(found[0], options)
-        raise Failure(
-            f'the input holds {TITLES[kind]}, not {TITLES[options.form or kind]}: use '
-            f'rot_convert {kind.replace("_", "-")}, or rot_convert convert'
-        )
+        _require_form(form_of(found[0], options), options)
     readings = {}
     for each in fitting:
         with _among(each, found, every):
@@ -140,6 +151,14 @@ def _read(root: Field, options: Options) -> Reading:
         (r.translation for r in (chosen, *readings.values()) if r.translation), ()
     )
     return chosen
+
+
+def _require_form(kind: str, options: Options) -> None:
+    if options.form not in (None, kind):
+        raise Failure(
+            f'the input holds {TITLES[kind]}, not {TITLES[options.form or kind]}: use '
+            f'rot_convert {kind.replace("_", "-")}, or rot_convert convert'
+        )
 
 
 @contextmanager
@@ -209,11 +228,15 @@ def _frames(found: Found) -> tuple[str, str] | None:
             (f.name for f in found.path[:-1] if re.fullmatch(rf'{match[1]}\d+', f.name)), ''
         )
         return block or match[1], match[2]
-    for holder in found.path[::-1]:
-        named = {path[-1].name: path[-1].words for path in holder.walk() if len(path) <= 3}
-        frames = [''.join(named.get(key, ())) for key in ('frame_id', 'child_frame_id')]
-        if all(re.fullmatch(r'[\w/.-]{1,200}', frame, re.ASCII) for frame in frames):
-            return frames[0], frames[1]
+    for holder in found.path[::-1]:  # only its own header or joint may name them
+        header = [
+            each for child in holder.children if child.name == 'header' for each in child.children
+        ]
+        named = {each.name: ''.join(each.words) for each in (*holder.children, *header)}
+        for keys in ('frame_id', 'child_frame_id'), ('parent', 'child'):
+            parent, child = (named.get(key, '') for key in keys)
+            if all(re.fullmatch(r'[\w/.-]{1,200}', frame, re.ASCII) for frame in (parent, child)):
+                return parent, child
     return None
 
 
@@ -222,13 +245,9 @@ def _picked(found: list[Found], pick: str) -> list[Found]:
         return [found[int(pick[:9]) - 1]]
     parts = pick.strip().replace('.', '/')
     chosen = [each for each in found if f'/{parts}/' in f'/{each.name.replace(".", "/")}/']
-    if not chosen and parts:  # as in xacro's ${prefix}imu_joint
-        word = re.compile(rf'(?<!\w){re.escape(pick.strip())}(?!\w)')
+    if not chosen and parts:  # as in xacro's ${prefix}imu_joint, or the start of a name
+        word = re.compile(rf'(?<!\w){re.escape(pick.strip())}(?![^\W_])')
         chosen = [each for each in found if word.search(each.name)]
-    if not chosen:
-        raise Failure(
-            f'--pick {quoted(pick)} names no rotation; the input holds {_listing(found, found)}'
-        )
     return chosen
 
 

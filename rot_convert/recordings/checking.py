@@ -97,7 +97,9 @@ def open_recording(
 
         if path.suffix.lower() not in ('.csv', '.tsv') and not request:
             _refuse_frames(path)
-        return Table(path, selection, Choices(request, **table_options))
+        return Table(
+            path, selection, Choices(request, **table_options), 'check' if context else 'export'
+        )
     require_bags()
     from .bags.bag import Bag
 

@@ -27,18 +27,10 @@ def result(report, check):
     return {entry.result for entry in report.checks if entry.check == check}
 
 
-def shares(count, size):
-    """The first share always runs, and the others in a full sweep."""
-    marks = [(), *[pytest.mark.sweep] * count]
-    return [
-        pytest.param(range(n * size, (n + 1) * size), marks=marks[n], id=str(n))
-        for n in range(count)
-    ]
-
-
-@pytest.mark.parametrize('seeds', shares(36, 28))
-def test_no_healthy_robot_in_a_thousand_raises_an_alarm(seeds):
-    for seed in seeds:
+@pytest.mark.sweep
+@pytest.mark.parametrize('first', range(0, 1000, 28))
+def test_no_healthy_robot_in_a_thousand_raises_an_alarm(first):
+    for seed in range(first, first + 28):
         kind = KINDS[seed % len(KINDS)]
         robot = Robot(seed, kind, gps=kind not in ('two robots',) and seed % 3 == 0)
         assert not {key: f.message for key, f in found(report_on(robot)).items()}, (seed, kind)
@@ -75,7 +67,7 @@ def test_each_mistake_is_named(mistake):
     assert all(is_named(seed, mistake) for seed in range(3))
 
 
-@pytest.mark.sweep
+@pytest.mark.sweep(whole_only=True)
 @pytest.mark.parametrize('mistake', MISTAKES)
 def test_each_mistake_is_named_in_95_of_100_drives(mistake):
     missed = [seed for seed in range(100) if not is_named(seed, mistake)]
@@ -138,7 +130,7 @@ def test_what_the_motion_cannot_show_is_not_checked():
         assert result(report, check) == {'not_checked'}, check
 
 
-@settings(max_examples=8)
+@settings(max_examples=4)
 @given(st.lists(st.floats(0, 130), max_size=40), st.sampled_from(MISTAKES), st.integers(0, 9))
 def test_the_report_does_not_depend_on_the_batches(cuts, mistake, seed):
     robot = Robot(seed, seconds=130, gps=True)

@@ -385,3 +385,29 @@ def test_punctuation_hides_no_convention(command, key, value):
     result = command('convert', '--to', 'urdf', '-', stdin=text.encode())
     assert '0.0523598775598' in result.out or result.status == 2
     assert result.status == 0 or (key, value) != ('unit', 'degrees.')
+
+
+@pytest.mark.parametrize(
+    ('text', 'line'),
+    [
+        (
+            '"extrinsic_parameter": {"roll": 0, "pitch": 0, "yaw": 0, "x": 35, "y": 0, "z": 410}',
+            '--x 0.035 --y 0 --z 0.41 ',
+        ),
+        (
+            '<joint name="j"><parent link="a"/><child link="b"/><origin rpy="0 0 1"/></joint>',
+            '--frame-id a --child-frame-id b',
+        ),
+        (
+            '<model><joint name="j"><pose>0 0 0 0 0 1</pose></joint><plugin><frame_id>x</frame_id><child_frame_id>y</child_frame_id></plugin></model>',
+            '--frame-id parent --child-frame-id child',
+        ),
+        (
+            'header:\nstamp:\nsec: 1\nnanosec: 2\nframe_id: map\npose:\nposition:\nx: 1\ny: 2\nz: 3\norientation:\nx: 0\ny: 0\nz: 0.6\nw: 0.8',
+            '--x 1 --y 2 --z 3 --qx 0 --qy 0 --qz 0.6 --qw 0.8',
+        ),
+    ],
+)
+def test_units_and_frames_come_from_the_rotations_own_element(command, text, line):
+    result = command('convert', '--to', 'static_tf', '-', stdin=text.encode())
+    assert line in result.out, result.err

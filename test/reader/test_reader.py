@@ -152,7 +152,7 @@ def test_an_extrinsic_t_is_the_translation():
 
 @pytest.mark.parametrize(
     ('text', 'culprit'),
-    [(f'Rcl: {M}\nPcl: [1, 2, 3]', 'Pcl'), (f'imuRot: {M}\nimuRPY: {M}', 'imuRPY')],
+    [(f'Rcl: {M}\nPcl: [1, 2, 3]', 'Pcl'), (f'imuRot: {M}\nimuQuat: {M}', 'imuQuat')],
 )
 def test_a_refusal_among_several_names_its_field(text, culprit):
     with pytest.raises(Failure, match=f"^'{culprit}': .*--pick"):

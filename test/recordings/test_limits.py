@@ -8,7 +8,6 @@ import pytest
 pytest.importorskip('rosbags')
 pytest.importorskip('mcap')
 
-from backports import zstd
 from mcap.writer import CompressionType, Writer
 from support.bags import CONTAINERS, Bag
 

@@ -127,7 +127,7 @@ def test_a_latched_input_gives_latched_outputs(either):
     assert len(early) == 1
 
 
-def test_an_array_is_judged_and_mended(peer):
+def test_an_array_is_judged_and_corrected(peer):
     peer.start(inputs=['plan'], outputs=['corrected'], correction='inverse', timeout=0.1)
     publisher, heard = peer.publisher(Path, 'plan'), peer.listen(Path, 'plan/corrected')
     peer.next_status()
@@ -176,7 +176,7 @@ def test_overrides_while_running(peer):
     for n in range(200):
         publisher.publish(imu(1 + n / 50, acceleration=(0, 0, 1)))
     status = peer.status('imu', lambda s: s.level == WARN and s['received'] == 200)
-    assert f'set overrides.{peer.namespace}/imu.correction to accel_g' in status.message
+    assert f'Set overrides.{peer.namespace}/imu.correction to accel_g' in status.message
     assert status['correction'] == 'accel_g'
 
 
@@ -192,4 +192,4 @@ def test_bytes_are_the_middlewares_own():
     sent, codec = MarkerArray(markers=markers), Codec('visualization_msgs/MarkerArray', describe)
     values = codec.decode(serialize_message(sent), whole=True)
     assert deserialize_message(codec.encode(values), MarkerArray) == sent
-    assert [m[codec.elements['markers',].places['id',]] for m in values[0]] == [*range(9)]
+    assert [m[codec.elements['markers',].indices['id',]] for m in values[0]] == [*range(9)]

@@ -17,7 +17,7 @@ DEFAULTS = yaml.safe_load(CONFIG.read_text())['/**']['ros__parameters']
 
 @pytest.mark.parametrize('ros_args', [[], ['--params-file', str(CONFIG)]], ids=['bare', 'file'])
 def test_config_file_holds_every_default(peer, ros_args):
-    peer.start(*ros_args)
+    peer.start(*ros_args, defaults=True)
     names = set(peer.call(srv.ListParameters, 'list_parameters').result.names)
     assert names - {'use_sim_time', 'start_type_description_service'} == set(DEFAULTS)
     values = peer.call(srv.GetParameters, 'get_parameters', names=[*DEFAULTS]).values

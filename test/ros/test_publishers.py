@@ -2,15 +2,18 @@
 
 import itertools
 import struct
+from types import SimpleNamespace
 
 import pytest
 from geometry_msgs.msg import PoseStamped, Quaternion
-from rclpy.qos import DurabilityPolicy, QoSProfile
-from rclpy.serialization import serialize_message
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.serialization import deserialize_message, serialize_message
 from rot_convert_msgs.msg import RotationMatrixStamped
 from sensor_msgs.msg import Imu
 from support.examples import seconds
 from support.harness import BEST_EFFORT, LATCHED, OK, RELIABLE, STALE, WARN, imu
+
+from rot_convert.ros.listener import DEPTH, KEPT, Listener
 
 
 def send(peer, publisher, matrices, stamps):
@@ -128,18 +131,30 @@ def test_each_input_has_its_own_depth(either):
         )
 
 
-def test_an_overload_is_a_warning(either):
-    node = either.start(
-        inputs=['imu'], outputs=['matrix', 'euler', 'validity', 'corrected'], timeout=99
+def test_an_overflow_keeps_the_newest_messages_and_counts_the_others(peer):
+    heard, count = [], DEPTH + 100
+    idle = SimpleNamespace(soon=lambda call: call())
+    listener = Listener(peer.node, 'flood', Imu, heard.append, idle)
+    publisher = peer.node.create_publisher(
+        Imu, 'flood', RELIABLE
+    )  # in one process, DDS delivers at once
+    peer.wait(publisher.get_subscription_count)
+    for n in range(count):
+        publisher.publish(imu(1 + n))
+    peer.wait(lambda: heard and deserialize_message(heard[-1], Imu).header.stamp.sec == count)
+    dropped = listener.take_dropped()
+    assert dropped >= DEPTH - KEPT and dropped + len(heard) == count
+
+
+def test_a_best_effort_transient_local_stream_that_stops_is_stale(peer):
+    peer.start(inputs=['imu'], timeout=0.5)
+    as_px4 = QoSProfile(
+        depth=100,
+        reliability=ReliabilityPolicy.BEST_EFFORT,
+        durability=DurabilityPolicy.TRANSIENT_LOCAL,
     )
-    publisher = either.publisher(Imu, 'imu')
-    for _ in range(10):
-        before = either.status('imu')['received']
-        burst([publisher], 20_000)
-        status = either.status(
-            'imu', lambda s, n=before: s['dropped'] or s['received'] >= n + 20_000, timeout=200
-        )
-        if status['dropped']:
-            break
-    assert status['dropped'] and status.level == WARN
-    either.wait(lambda: 'faster than' in node.log)
+    publisher, count = peer.publisher(Imu, 'imu', as_px4), itertools.count(1)
+    timer = peer.node.create_timer(0.02, lambda: publisher.publish(imu(next(count) / 50)))
+    peer.status('imu', lambda status: status['received'] > 10)
+    timer.cancel()
+    assert 'stopped' in peer.status('imu', lambda status: status.level == STALE).message

@@ -44,7 +44,7 @@ def test_phidgets(peer, data):
 
 
 @pytest.mark.parametrize('mistake', MISTAKES)
-def test_mistake_is_named_and_mended(peer, jackal, mistake):
+def test_mistake_is_named_and_corrected(peer, jackal, mistake):
     verdict, correction, spoil = MISTAKES[mistake]
     peer.start(inputs=['imu'], timeout=60)
     matrices = peer.listen(RotationMatrixStamped, 'imu/matrix')

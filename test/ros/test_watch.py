@@ -77,3 +77,15 @@ def test_a_ros_that_was_built_for_another_python_is_named(name):
     result = subprocess.run(command, capture_output=True, text=True, timeout=300)
     assert result.returncode == 2 and 'Traceback' not in result.stderr
     assert 'does not load' in result.stderr and '_rclpy_pybind11' in result.stderr
+
+
+def test_ctrl_c_on_a_healthy_topic_is_no_overload(peer):
+    publisher, count = peer.node.create_publisher(Imu, 'imu', BEST_EFFORT), iter(range(1, 10**6))
+    peer.node.create_timer(0.005, lambda: publisher.publish(imu(next(count) / 200)))
+    watch = peer.run([*COMMAND, 'watch', publisher.topic_name, '--json', '--timeout', '99'])
+    peer.wait(publisher.get_subscription_count)
+    heard = peer.listen(Imu, 'imu', BEST_EFFORT)
+    peer.wait(lambda: len(heard) > 200)
+    watch.send_signal(signal.SIGINT)
+    peer.wait(lambda: watch.poll() is not None)
+    assert (watch.returncode, json.loads(watch.log)['damage']) == (0, [])

@@ -91,3 +91,52 @@ class Bag:
 
         transforms = [stamped(child, q) for child, q in children.items()]
         self.write(topic, seconds, self.make('tf2_msgs/TFMessage', transforms))
+
+    def odometry(
+        self, seconds, position, q, linear, angular, topic='/odom', stamp=None, covariance=None
+    ):
+        covariance = 1e-3 * np.eye(6).ravel() if covariance is None else covariance
+        pose = (
+            self.make('geometry_msgs/Point', *position),
+            self.make('geometry_msgs/Quaternion', *q),
+        )
+        twist = (self.make('geometry_msgs/Vector3', *vector) for vector in (linear, angular))
+        parts = (
+            self.make(
+                'geometry_msgs/PoseWithCovariance',
+                self.make('geometry_msgs/Pose', *pose),
+                covariance,
+            ),
+            self.make(
+                'geometry_msgs/TwistWithCovariance',
+                self.make('geometry_msgs/Twist', *twist),
+                covariance,
+            ),
+        )
+        header = self.header(stamp or seconds, 'odom')
+        self.write(topic, seconds, self.make('nav_msgs/Odometry', header, 'base_link', *parts))
+
+    def robot(self, robot):
+        """Write a simulated robot's Imu, Odometry and GPS, and the IMU's mounting."""
+        rows = [
+            (t, name, n) for name, topic in robot.items() for n, t in enumerate(topic['arrival'])
+        ]
+        for _, mount in robot.static.values():
+            self.transforms('/tf_static', min(rows)[0], {'imu': mount.as_quat()}, 'base_link')
+        for time, name, n in sorted(rows):
+            topic = robot[name]
+            stamp, kind = topic['stamp'][n], topic['type']
+            if kind == 'imu':
+                self.imu(time, *(topic[k][n] for k in ('q', 'gyro', 'acceleration')), name, stamp)
+            elif kind == 'odometry':
+                parts = (topic[k][n] for k in ('position', 'q', 'linear', 'angular'))
+                self.odometry(time, *parts, name, stamp, topic.get('covariance'))
+            elif kind == 'gps':
+                status, header = (
+                    self.make('sensor_msgs/NavSatStatus', 0, 1),
+                    self.header(stamp, 'gps'),
+                )
+                fix = self.make(
+                    'sensor_msgs/NavSatFix', header, status, *topic['position'][n], np.zeros(9), 0
+                )
+                self.write(name, time, fix)

@@ -52,7 +52,7 @@ def read_settings(document: Document) -> None:
                     parent, child = (_frame(frame.format(n=n, m=n - 1)) for frame in frames)
                     values = _numbers(document, node, 12, 16)
                     if parent != child and child != 'cam-1':
-                        name = f'{section.name}.{node.name}'.lstrip('.')
+                        name = f'{section.name}/{node.name}'.lstrip('/')
                         document.add_matrix(parent, child, values, node.line, name)
             if node.name in PAIRS:
                 _add_pair(document, section, node)

@@ -30,8 +30,9 @@ class Block:
         )
         samples = samples if rotation is samples.rotation else replace(samples, rotation=rotation)
         self.samples, self.time = samples, time
+        given = samples.rotation if samples.has_rotation else np.full((len(time), 4), math.nan)
         self.q, self.error, self.status = unit_quaternions(
-            samples.form, samples.rotation, settings.tolerance, settings.repair_limit
+            samples.form, given, settings.tolerance, settings.repair_limit
         )
         if samples.absent is not None:
             absent = samples.absent

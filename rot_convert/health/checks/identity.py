@@ -30,7 +30,7 @@ class IdentityCheck(Check):
 
     @staticmethod
     def suits(samples: Samples) -> bool:
-        return samples.gyro is not None
+        return samples.has_rotation and samples.gyro is not None
 
     def update(self, block: Block, *_: Any) -> Any:
         unfilled, gyro = np.zeros(len(block.time), bool), block.samples.gyro

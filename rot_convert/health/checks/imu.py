@@ -36,7 +36,7 @@ class ImuCheck(Check):
 
     def update(self, block: Block, *needed: Any) -> None:
         (timebase, unfilled), samples = needed, block.samples
-        q = np.where(unfilled[:, None], np.nan, block.q)
+        q = block.q if unfilled is None else np.where(unfilled[:, None], np.nan, block.q)
         table = np.column_stack([timebase.dt, q, samples.gyro, samples.acceleration])  # type: ignore[list-item]
         rows = self._step_over_bad_samples(table, block.usable)
         parts = np.split(rows, np.searchsorted(rows, np.flatnonzero(timebase.restart)))

@@ -45,7 +45,7 @@ class JumpCheck(Check):
 
     @staticmethod
     def suits(samples: Samples) -> bool:
-        return samples.index is None
+        return samples.has_rotation and samples.index is None
 
     def update(self, block: Block, *needed: Any) -> None:
         samples, timebase = block.samples, needed[0]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...so3.arguments.arrays import Array
-from ...so3.arguments.forms import XYZW, Quaternion
+from ...so3.arguments.forms import Quaternion
 from ..imu.windows import MAX_GAP, MAX_READING
 from ..names import is_static
 from ..samples import Samples
@@ -59,7 +59,9 @@ class Track(Check):
         if timebase:
             stamp[timebase.by_arrival] = math.nan
         new = {'time': block.time, 'stamp': stamp, 'q': block.q}
-        new['sent'] = samples.rotation[:, 2] if samples.form is XYZW else stamp * math.nan  # z
+        new['sent'] = (
+            samples.rotation[:, 2] if samples.rotation.shape[1] == 4 else stamp * math.nan
+        )  # z
         if samples.position is not None:
             new['position'] = samples.position
         readings = {name: v for name in _INTEGRATED if (v := getattr(samples, name)) is not None}

@@ -11,6 +11,7 @@ import numpy as np
 from ...so3.arguments.validation import validate
 from ...so3.validity import INVALID, REPAIRED, STATUS_NAMES, Validity
 from ..findings import Finding, Level
+from ..samples import Samples
 from ..settings import Settings
 from .base import Block, Check, Values
 
@@ -23,6 +24,10 @@ class ValidityCheck(Check):
         super().__init__(settings)
         self._counts = np.zeros(len(STATUS_NAMES), int)
         self._max_error, self._last_problem = 0.0, ''
+
+    @staticmethod
+    def suits(samples: Samples) -> bool:
+        return samples.has_rotation
 
     def update(self, block: Block, *_: Any) -> None:
         self._counts += np.bincount(block.status, minlength=len(STATUS_NAMES))

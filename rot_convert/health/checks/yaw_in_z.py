@@ -24,7 +24,10 @@ class YawInZCheck(Check):
     @staticmethod
     def suits(samples: Samples) -> bool:
         return (
-            samples.form is XYZW and samples.index is None and not is_static(samples.source.topic)
+            samples.has_rotation
+            and samples.form is XYZW
+            and samples.index is None
+            and not is_static(samples.source.topic)
         )
 
     def update(self, block: Block, *_: Any) -> None:

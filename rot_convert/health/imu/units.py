@@ -16,6 +16,7 @@ MIN_TIME = 1.9  # s of evidence for anything
 STEADY = 0.04  # the change of the acceleration, relative to its mean, of a sensor at rest
 STILL = 0.05  # rad in a window
 VERTICAL = 0.9  # the cosine within which two directions count as one
+FIXED = 0.98  # the share of an acceleration along one axis of the world, if it is gravity alone
 IN_SI = 0.85, 1.25  # gravity at rest, relative to 9.81, with an uncalibrated sensor's error
 # An acceleration without gravity can measure 1 m/s^2 too. So the less the motion shows, the
 # nearer to 1 the size must be, and the longer and the steadier it must stay there.
@@ -64,7 +65,9 @@ def size_of_gravity(windows: Windows) -> float:
     if not oriented:  # and so nothing can have removed gravity
         return float(_within(size, G_UNORIENTED) and spread < G_UNORIENTED_SPREAD)
     level = seconds > G_LEVEL_TIME and _within(size, G_LEVEL) and spread < G_LEVEL_SPREAD
-    return float(level and _is_vertical(windows, size))
+    # Some worlds have y up. A push without gravity would turn with the body instead.
+    upright = level and not is_steady(windows) and abs(_in_world(windows)).max() > FIXED * size
+    return float(upright or (level and _is_vertical(windows, size)))
 
 
 def size_in_motion(moving: Windows, gyro: GyroFit, gravity: GravityFit) -> float:
@@ -125,8 +128,12 @@ def _is_brisk_in_g(moving: Windows, gyro: GyroFit) -> bool:
 
 
 def _is_vertical(windows: Windows, size: float) -> bool:
+    return bool(abs(_in_world(windows)[UP]) > VERTICAL * size)
+
+
+def _in_world(windows: Windows) -> Array:
     in_world = matrix_from_quaternion(windows.halfway) @ windows.acceleration[..., None]
-    return bool(abs(in_world[:, 2].mean()) > VERTICAL * size)
+    return in_world[..., 0].mean(axis=0)
 
 
 def _spread(sizes: Array) -> float:

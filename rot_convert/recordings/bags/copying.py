@@ -13,7 +13,7 @@ import yaml
 
 from ...failure import Failure
 from ..output import staged
-from .container import Channel
+from .container import ZSTD_MAGIC, Channel, zstd
 from .files import BagFiles
 from .writers import Write, qos_of, storage_of, writer_for
 
@@ -98,7 +98,9 @@ class BagCopy:
                     )
                     if is_first and (new := self.first_message(like, run[0][0])):
                         topic = self._topics[new[0]] = _Topic(new[0], None)
-                        run.insert(0, (run[0][0], topic, new[1], 0, run[0][0]))
+                        packed = run[0][2].startswith(ZSTD_MAGIC)  # each message by itself
+                        data = zstd.compress(new[1]) if packed else new[1]
+                        run.insert(0, (run[0][0], topic, data, 0, run[0][0]))
                 for message in run:
                     topic = message[1]
                     topic.count += 1

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import io
 import math
+import re
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -20,7 +21,8 @@ from ...so3.arguments.arrays import Array
 from ...so3.validity import quoted
 from .dialect import Dialect, find_dialect, is_comment
 
-LONGEST_LINE = 1 << 20  # characters
+MAX_LINE = 1 << 20  # characters
+_MAX_CELL_LINES = 20
 _BLOCK, _LOOKED_AT = 1 << 19, 300  # characters at a time; lines that show the dialect
 
 Readers = Mapping[int, Callable[[str], float]]  # for each column, what gives a cell's value
@@ -34,6 +36,27 @@ class Block:
     cells: list[list[str]] = field(default_factory=list)  # otherwise
     empty: Any = False  # for each cell
     broken: dict[int, str] = field(default_factory=dict)  # row: why it cannot be used
+
+
+def _join_quoted(lines: list[str]) -> None:
+    """Put a quoted cell that has line breaks on its first line. The others become empty."""
+    for first, line in enumerate(lines):
+        if (
+            line.count('"') % 2
+            and re.search(r'(^|[,;\t|])"[^"]*(""[^"]*)*$', line)
+            and not is_comment(line)
+        ):
+            ends = (
+                n
+                for n in range(first + 1, min(first + _MAX_CELL_LINES, len(lines)))
+                if lines[n].count('"') % 2
+            )
+            if (last := next(ends, None)) and re.match(
+                r'[^"]*(""[^"]*)*"([,;\t|]|$)', lines[last]
+            ):
+                lines[first : last + 1] = [' '.join(lines[first : last + 1])] + [''] * (
+                    last - first
+                )
 
 
 class TableFile:
@@ -53,7 +76,7 @@ class TableFile:
             except UnicodeError:  # code pages agree on digits, and on the sign for degrees
                 self._encoding = 'cp1252'
         self.head = [*islice(chain.from_iterable(self._chunks(lambda _: None)), _LOOKED_AT)]
-        while len(self.head) > 20 and sum(map(len, self.head)) > 4 * LONGEST_LINE:
+        while len(self.head) > 20 and sum(map(len, self.head)) > 4 * MAX_LINE:
             del self.head[len(self.head) // 2 :]
         try:
             self.dialect: Dialect = find_dialect(self.head)
@@ -82,12 +105,14 @@ class TableFile:
             text = io.TextIOWrapper(file, self._encoding, errors='replace')
             while chunk := text.read(_BLOCK):
                 *lines, rest = (rest + chunk).split('\n')
-                if len(rest) > LONGEST_LINE or (lines and len(lines[0]) > LONGEST_LINE):
+                if len(rest) > MAX_LINE or (lines and len(lines[0]) > MAX_LINE):
                     raise Failure(
                         f'line {count + 1} of {self._path.name} is longer than the limit of '
-                        f'{LONGEST_LINE} characters'
+                        f'{MAX_LINE} characters'
                     )
                 count += len(lines)
+                if '"' in chunk:
+                    _join_quoted(lines)
                 progress(file.tell() / size)
                 if held is not None:
                     yield held

@@ -24,8 +24,10 @@ _SPELLINGS = {
     'ns': r'ns|nsecs?|nanos\w*',
 }
 _TIME = re.compile(
-    r'\b((date)?time|timestamps?|stamp|secs?|seconds|millis|micros)\b|^ts?( [mun]?s)?$'
+    r'\b((date|up|sys)?time|timestamps?|stamp|secs?|seconds|millis|micros|elapsed|epoch)\b'
+    r'|^ts?$|\bts? [mun]?s$|^[mun]s$'
 )
+_MEASURED = r'header stamp( secs?)?$|\b(sensor|device|sample)\b'
 _TIME_OF_DAY = re.compile(
     r'(?:(\d{4})[-/](\d\d?)[-/](\d\d?)[T _])?(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)'
     r'(?:Z|([-+]\d\d):?(\d\d))?',
@@ -42,6 +44,7 @@ class Clock(NamedTuple):
     rate: float = 0.0
     why: str = ''
     is_text: bool = False  # such as 13:16:38.16
+    in_doubt: int | None = None  # a column of times whose unit is not known
 
     @property
     def known(self) -> bool:
@@ -62,8 +65,8 @@ def find_clock(
         n for n, text in enumerate(texts) if _TIME.search(text) and n not in fractions.values()
     ]
     clocks: list[tuple[bool, bool, bool, int, Clock]] = []
-    # A header's stamp says when a message was measured, and so is better than its arrival.
-    for column in sorted(columns, key=lambda n: not re.search('header stamp( secs?)?$', texts[n])):
+    # A header's or a sensor's stamp says when a message was measured, and so is better than its arrival.
+    for column in sorted(columns, key=lambda n: not re.search(_MEASURED, texts[n])):
         cells = [row[column] for row in rows if row[column]]
         clock = _clock_in(column, headings[column], cells, dialect, choices)
         if clock is None:
@@ -116,13 +119,13 @@ def _clock_in(
     values = []
     for cell in cells:
         with suppress(ValueError):
-            values.append(dialect.number(cell))
+            values += filter(math.isfinite, [dialect.number(cell)])
     if values and (any(values) or len(values) == 1 or choices.time):
         text = ' '.join(words_of(heading))
         stated = (unit for unit, words in _SPELLINGS.items() if re.search(rf'\b({words})\b', text))
         unit = choices.time_unit or next(stated, '') or _unit_shown(heading, values)
         doubt = f'the unit of {heading} is in doubt: give --time-unit or --rate'
-        return Clock(column, unit) if unit else Clock(why=doubt)
+        return Clock(column, unit) if unit else Clock(why=doubt, in_doubt=column)
     return Clock(column, 's', is_text=True) if any(map(_TIME_OF_DAY.fullmatch, cells)) else None
 
 

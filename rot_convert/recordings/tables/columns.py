@@ -8,14 +8,18 @@ from dataclasses import dataclass, field
 from itertools import takewhile
 from typing import NamedTuple
 
+import numpy as np
+
 from ...failure import Failure
 from ...health.corrections import GRAVITY
 from ...messages.request import Request
 from ...reader.candidates import MATRIX_LABELS
 from ...reader.labels import NEVER, RPY, label_of, role_of, unit_in, words_of
+from ...so3.arguments.arrays import Array
 from ...so3.arguments.forms import ACTIVE, XYZW, Euler, Form, Quaternion, euler_form, forms_by_name
 from ...so3.formulas.algebra import RADIANS_PER_DEGREE
 from ...so3.validity import quoted
+from .headings import ANDROID_SEQUENCE, ANDROID_SIGNS, android_columns, plain_headings
 
 TUM = ['timestamp', 'tx', 'ty', 'tz', 'qx', 'qy', 'qz', 'qw']
 KITTI = [
@@ -23,6 +27,7 @@ KITTI = [
 ]
 _GYRO = re.compile(r'\b(gyro?|gyros|gyroscope|omega|angular (velocity|vel|rate))\b|^[wg]\b')
 _ACCEL = re.compile(r'\b(l?acc|accl|accel|accelerometer|acceleration)\b|^a\b')
+_YAW = re.compile(r'((pose|robot|odom) )?(yaw|theta)( (deg|rad)\w*)?')
 _NOT_MEASURED = {'bias', 'b', 'free', 'covariance', 'cov', 'std', 'error', 'integral', 'angular'}
 
 
@@ -43,6 +48,19 @@ class Vector(NamedTuple):
     unit: str = ''
 
 
+class Doubt(NamedTuple):
+    question: str
+    answers: tuple[str, ...]  # each is the end of a value for --read
+
+
+UNIT_OF_ANGLES = Doubt('are the angles in degrees or radians?', ('euler degrees', 'euler radians'))
+ORDER = Doubt('is w first or last?', ('quaternion scalar_first', 'quaternion'))
+_FORM = Doubt(
+    'which form and unit is meant? After the unit, another sequence than rpy may follow.',
+    ('euler degrees', 'euler radians', 'rotation_vector'),
+)
+
+
 @dataclass
 class Columns:
     """One rotation in each row."""
@@ -54,21 +72,34 @@ class Columns:
     gyro: Vector | None = None
     accel: Vector | None = None
     mark: int | None = None  # an Imu's orientation_covariance[0]
+    signs: tuple[float, ...] = ()  # of the angles, where they count the other way round
+    doubt: Doubt | None = None
+    remark: str = ''  # what was concluded from the rows
+
+    def rotations(self, values: Array) -> Array:
+        chosen = values[:, self.rotation]
+        if len(self.rotation) == 1:  # a yaw alone
+            return np.column_stack([np.zeros((len(values), 2)), chosen])
+        return chosen * self.signs if self.signs else chosen
 
 
 Groups = dict[tuple[str, ...], dict[str, int]]
 
 
 def find_columns(headings: Sequence[str], choices: Choices) -> tuple[list[Columns], list[str]]:
-    """Return the rotations to read, and the headings of each other form that is there."""
-    groups = _groups(headings)
+    """Return the rotations to read, and the headings of each other form that is there.
+
+    Without a rotation there is one entry, which may still have a gyro and an accelerometer.
+    """
+    own, headings = headings, plain_headings(headings)
+    groups = _groups(headings, strict=not choices.read)
     rest: list[str] = []
     if choices.read:
-        found = [_requested(headings, choices.read)]
+        found = [_requested(own, choices.read)]
     else:
-        found, rest = _by_headings(headings, groups)
+        found, rest = _by_headings(own, headings, groups)
     for each in found:
-        first = headings[each.rotation[0]]
+        first = headings[each.rotation[0]] if each.rotation else ''
 
         def nearest(pattern: re.Pattern[str] | None, first: str = first) -> list[int]:
             vectors = [
@@ -84,9 +115,9 @@ def find_columns(headings: Sequence[str], choices: Choices) -> tuple[list[Column
             return max(vectors, key=lambda v: len(shared[tuple(v)]), default=[])
 
         each.position = nearest(None)
-        if gyro := named(headings, choices.gyro, '--gyro', 3) or nearest(_GYRO):
+        if gyro := named(own, choices.gyro, '--gyro', 3) or nearest(_GYRO):
             each.gyro = _gyro(gyro, headings[gyro[0]])
-        if accel := named(headings, choices.accel, '--accel', 3) or nearest(_ACCEL):
+        if accel := named(own, choices.accel, '--accel', 3) or nearest(_ACCEL):
             each.accel = _accel(accel, headings[accel[0]])
         owner = label_of(first).owner
         each.mark = groups.get((*owner, 'covariance'), {}).get('0')
@@ -94,7 +125,11 @@ def find_columns(headings: Sequence[str], choices: Choices) -> tuple[list[Column
 
 
 def named(
-    headings: Sequence[str], names: str | Sequence[str] | None, option: str, count: int
+    headings: Sequence[str],
+    names: str | Sequence[str] | None,
+    option: str,
+    count: int,
+    or_one: bool = False,
 ) -> list[int]:
     """Return the columns that a user names: by heading, by its start, by place, or as in 2-5."""
     if not names:
@@ -114,7 +149,7 @@ def named(
             columns += whole
         else:
             raise Failure(f'{option}: there is no column {quoted(name)}; {listing(headings)}')
-    if len(columns) != count:
+    if len(columns) != count and not (or_one and len(columns) == 1):
         raise Failure(
             f'{option} needs {count} column{"s" * (count > 1)}, and names {len(columns)}'
         )
@@ -137,7 +172,7 @@ def _shared_start(*names: str) -> str:
     return ''.join(letters[0] for letters in alike)
 
 
-def _groups(headings: Sequence[str]) -> Groups:
+def _groups(headings: Sequence[str], strict: bool) -> Groups:
     groups: Groups = {}
     for column, heading in enumerate(headings):
         owner, component, _ = label_of(heading)
@@ -145,7 +180,7 @@ def _groups(headings: Sequence[str]) -> Groups:
             owner = (*owner, 'rpy')
         if component:
             group = groups.setdefault(owner, {})
-            if component in group and headings[group[component]] == heading:
+            if strict and component in group and headings[group[component]] == heading:
                 raise Failure(f'two columns are headed {quoted(heading)}; name places with --read')
             group.setdefault(component, column)
     return groups
@@ -155,16 +190,20 @@ def _is(sensor: re.Pattern[str] | None, owner: tuple[str, ...], group: dict[str,
     """Say whether these columns are that sensor's, or else a position."""
     if sensor is None:
         return 'w' not in group and (
-            not owner or owner[0] in ('t', 'p') or owner[-1] in ('position', 'pos', 'translation')
+            not owner
+            or owner[0] in ('t', 'p')
+            or owner[-1] in ('position', 'pos', 'pose', 'translation')
         )
     text = ' '.join(owner)
     wrong = _NOT_MEASURED - ({'angular'} if sensor is _GYRO else set())
     return bool(sensor.search(text)) and wrong.isdisjoint(owner) and 'w' not in group
 
 
-def _by_headings(headings: Sequence[str], groups: Groups) -> tuple[list[Columns], list[str]]:
-    """Return the rotations in the most exact form that is there, or ask what is in doubt."""
-    kinds: dict[str, list[tuple[Form | str, list[int]]]] = {
+def _by_headings(
+    own: Sequence[str], headings: Sequence[str], groups: Groups
+) -> tuple[list[Columns], list[str]]:
+    """Return the rotations in the most exact form that is there, with what is in doubt."""
+    kinds: dict[str, list[Columns]] = {
         'quaternion': [],
         'matrix': [],
         'euler': [],
@@ -183,55 +222,45 @@ def _by_headings(headings: Sequence[str], groups: Groups) -> tuple[list[Columns]
                 continue
             columns = [group[label] for label in labels]
             if labels == 'xyzw':
-                kinds['quaternion'].append((XYZW, columns))
+                kinds['quaternion'].append(Columns('', XYZW, columns))
             elif len(labels) == 4 and likely:
-                ask = (
-                    'is w first or last? '
-                    'Add --read "{0} quaternion scalar_first", or "{0} quaternion"'
-                )
-                kinds['quaternion'].append((ask, columns))
+                kinds['quaternion'].append(Columns('', XYZW, columns, doubt=ORDER))
             elif len(labels) == 9 and likely:
-                kinds['matrix'].append((ACTIVE, columns))
-            elif labels is RPY or (labels == 'xyz' and likely):
-                kinds['euler'].append((_euler(headings, columns, labels is RPY), columns))
+                kinds['matrix'].append(Columns('', ACTIVE, columns))
+            elif labels is RPY or (labels == 'xyz' and likely and owner[-1] != 'pose'):
+                kinds['euler'].append(_euler(headings, columns, labels is RPY))
             break
-    present = [entries for entries in kinds.values() if entries]
-    if not present:
-        raise Failure(
-            f'no heading names a quaternion, a matrix or Euler angles; {listing(headings)}. '
-            'Name the columns with --read "A,B,C,D quaternion"'
-        )
-    found = []
-    for answer, columns in present[0]:
-        names = [headings[column] for column in columns]
-        if isinstance(answer, str):
-            places = ','.join(
-                n if re.fullmatch(r'[\w./]+', n) else str(c + 1)
-                for n, c in zip(names, columns, strict=True)
-            )
-            raise Failure(f'in the columns {", ".join(names)}, ' + answer.format(places))
-        found.append(Columns(_shared_start(*names).rstrip('._/ ') or names[0], answer, columns))
-    return found, [span(headings, columns) for entries in present[1:] for _, columns in entries]
+    if columns := android_columns(own):
+        android = _euler(own, columns, True)
+        android.form = euler_form(ANDROID_SEQUENCE, getattr(android.form, 'degrees', False))
+        android.signs, android.remark = ANDROID_SIGNS, "the angles are Android's"
+        kinds['euler'] = [android]
+    yaws = [n for n, heading in enumerate(headings) if _YAW.fullmatch(' '.join(words_of(heading)))]
+    if (
+        not any(kinds.values())
+        and len(yaws) == 1
+        and not any('pitch' in g or 'roll' in g for g in groups.values())
+    ):
+        kinds['euler'] = [_euler(headings, yaws, True)]
+    found, *others = [entries for entries in kinds.values() if entries] or [
+        [Columns('', XYZW, [])]
+    ]
+    for each in found:
+        names = [own[column] for column in each.rotation] or ['']
+        each.name = _shared_start(*names).rstrip('._/ ') or names[0]
+    return found, [span(own, each.rotation) for entries in others for each in entries]
 
 
-def _euler(headings: Sequence[str], columns: list[int], is_rpy: bool) -> Form | str:
+def _euler(headings: Sequence[str], columns: list[int], is_rpy: bool) -> Columns:
     units = {unit_in(label_of(headings[column]).units) for column in columns}
-    if not is_rpy:
-        return (
-            'which form, sequence and unit is meant? Add --read "{0} euler degrees rpy", with '
-            'radians or another sequence where they fit, or "{0} rotation_vector"'
-        )
-    if len(units) > 1 or '' in units:
-        return (
-            'are the angles in degrees or radians? '
-            'Add --read "{0} euler degrees", or "{0} euler radians"'
-        )
-    return euler_form('rpy', units == {'deg'})
+    doubt = _FORM if not is_rpy else UNIT_OF_ANGLES if len(units) > 1 or '' in units else None
+    return Columns('', euler_form('rpy', units == {'deg'}), columns, doubt=doubt)
 
 
 def _requested(headings: Sequence[str], request: Request) -> Columns:
     form = request.form
-    columns = named(headings, request.fields, '--read', form.size)
+    is_yaw = isinstance(form, Euler) and form.sequence.name == 'rpy'
+    columns = named(headings, request.fields, '--read', form.size, or_one=is_yaw)
     labels = [label_of(headings[column]) for column in columns]
     components = [label.component for label in labels]
     by_start = len(request.fields) == 1 and not request.fields[0][0].isdigit()
@@ -242,6 +271,14 @@ def _requested(headings: Sequence[str], request: Request) -> Columns:
         sequence = form.sequence.name if isinstance(form, Euler) else 'rpy'
         forms = forms_by_name(sequence=sequence, degrees=True).values()
         form = next((f for f in forms if type(f) is type(form) and hasattr(f, 'degrees')), form)
+    android = isinstance(form, Euler) and columns == android_columns(headings)
+    if android and is_yaw:
+        return Columns(
+            headings[columns[0]],
+            euler_form(ANDROID_SEQUENCE, form.degrees),
+            columns,
+            signs=ANDROID_SIGNS,
+        )  # type: ignore[attr-defined]
     return Columns(headings[columns[0]], form, columns)
 
 

@@ -6,7 +6,7 @@ import csv
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
 
@@ -104,43 +104,74 @@ def _used(cells: Sequence[str]) -> int:
     return max((place + 1 for place, cell in enumerate(cells) if cell), default=0)
 
 
-def _under(groups: list[str], headings: list[str]) -> list[str]:
-    """Tell repeated headings apart by a line above them that names each group of columns once."""
-    if len(groups) != len(headings):
-        return headings
-    filled: Iterator[str] = accumulate(groups, lambda before, group: group or before)
-    joined = [
-        f'{group} {name}'.strip() if name else own
-        for own, group, name in zip(groups, filled, headings, strict=True)
-    ]
-    named = [*filter(None, joined)]
-    return joined if len({*named}) == len(named) else headings
+def _is_index(dialect: Dialect, lines: Sequence[str]) -> bool:
+    firsts = [''.join(dialect.cells(line)[:1]) for line in lines[dialect.first_line :][:3]]
+    return firsts in (['0', '1', '2'], ['1', '2', '3'])
+
+
+def _under(above: Sequence[list[str]], headings: list[str]) -> list[str]:
+    """Tell repeated headings apart by the lines above them, which name groups of columns."""
+
+    def joined(*lines: list[str]) -> list[str]:
+        filled = [[*accumulate(line, lambda before, group: group or before)] for line in lines]
+        return [
+            ' '.join(filter(None, [*(line[n] for line in filled), name]))
+            if name and (headings.count(name) > 1 or len(lines) == 1 or lines[-1][n])
+            else name or lines[-1][n]
+            for n, name in enumerate(headings)
+        ]
+
+    above = [line for line in above if len(line) == len(headings)]
+    for lines in [above[-1:], *([line, above[-1]] for line in above[:-1])] if above else ():
+        named = [*filter(None, joined(*lines))]
+        if len({*named}) == len(named):
+            return joined(*lines)
+    return headings
+
+
+def _heading_cells(dialect: Dialect, line: str) -> list[str]:
+    text = re.sub(r'^\s*(#+|//|%(?!time))\s*([A-Za-z ]{1,20}: +)?', '', line)
+    cells = dialect.cells(text if dialect.delimiter else re.sub(r'\s+(?=[(\[])', '', text))
+    if len(cells) == 1 and not dialect.delimiter:
+        cells = Dialect(',').cells(text)
+    if len(cells) < dialect.width and is_comment(line):
+        cells = re.split(r'[\s,;]+', text.strip())  # a comment may keep its own separator
+    return cells
 
 
 def _find_headings(dialect: Dialect, lines: Sequence[str], width: int) -> None:
+    """Take the nearest line that fits best: as wide as the rows, and without a number."""
+    candidates = []
+    for place in range(dialect.first_line):
+        cells = _heading_cells(dialect, lines[place])
+        named, count = [cell for cell in cells if cell], _count_numbers(cells)
+        fits = dialect.width <= len(cells) and _used(cells) <= width
+        # Words that are split at spaces may be a sentence, so they must fit exactly.
+        nearly = dialect.delimiter and dialect.delimiter in lines[place] and not count
+        if (
+            len(named) >= 3
+            and 2 * count < len(named)
+            and (fits or (nearly and 2 * len(named) > width))
+        ):
+            candidates.append((not fits, bool(count), -place, cells))
+    candidates.sort()
     units: list[str] = []
-    data_from = dialect.first_line
-    for place in reversed(range(dialect.first_line)):
-        text = re.sub(r'^\s*(#+|//|%(?!time))\s*', '', lines[place])
-        cells = dialect.cells(text if dialect.delimiter else re.sub(r'\s+(?=[(\[])', '', text))
-        if len(cells) == 1 and not dialect.delimiter:
-            cells = Dialect(',').cells(text)
-        if len(cells) < dialect.width and is_comment(lines[place]):
-            cells = re.split(r'[\s,;]+', text.strip())  # a comment may keep its own separator
-        named = [cell for cell in cells if cell]
-        if not named or 2 * _count_numbers(cells) >= len(named):
-            continue
-        if not (dialect.width <= len(cells) and _used(cells) <= width and len(named) >= 3):
-            continue
+    for _, _, back, cells in candidates:
+        place = -back
         if not units and all(map(_UNIT.fullmatch, cells)):
-            units, data_from = [cell.strip('()[]') for cell in cells], place + 1
+            units, dialect.first_line = [cell.strip('()[]') for cell in cells], place + 1
             continue
-        dialect.width = max(dialect.width, _used(cells))
-        if len({*named}) < len(named) and place:
-            cells = _under(dialect.cells(lines[place - 1]), cells)
+        if len(cells) == dialect.width - 1 and _is_index(dialect, lines):
+            cells = ['', *cells]  # as R writes its row names
+        dialect.width = max(dialect.width, min(_used(cells), width))
+        cells += [f'column{n + 1}' for n in range(len(cells), dialect.width)]
+        if len({*filter(None, cells)}) < len([*filter(None, cells)]):
+            cells = _under(
+                [dialect.cells(line) for line in lines[max(0, place - 6) : place]], cells
+            )
         pairs = zip(cells[: dialect.width], units + [''] * len(cells), strict=False)
         dialect.headings = [f'{name} ({unit})' if unit else name for name, unit in pairs]
-        dialect.first_line = data_from if units else place + 1
+        dialect.first_line = dialect.first_line if units else place + 1
         return
     # Without headings, whatever starts with a number is data, even if it is too short.
     starts = (

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import math
+import re
+import shlex
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cached_property, partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +17,26 @@ from ...failure import Failure
 from ...health.names import Selection
 from ...health.samples import Samples, Source
 from ...so3.arguments.arrays import Array
-from ...so3.arguments.forms import Euler, Form, Quaternion
+from ...so3.arguments.forms import XYZW, Euler, Form, Quaternion, euler_form
 from ..rows import Batch, Rows, csv_line
 from .blocks import Block, TableFile
 from .clock import NANOSECONDS, Clock, find_clock, seconds_of
-from .columns import KITTI, TUM, Choices, Columns, Vector, find_columns, span
+from .columns import (
+    KITTI,
+    ORDER,
+    TUM,
+    UNIT_OF_ANGLES,
+    Choices,
+    Columns,
+    Vector,
+    find_columns,
+    listing,
+    span,
+)
+from .evidence import quaternion_columns, seconds_per_row, step_of, unit_of_time
 
 MAX_TIME = 4.5e18  # nanoseconds, so that any difference of two fits an integer
+_SAMPLED = 4  # blocks
 _MAX_REPORTED = 5  # lines that cannot be read
 
 
@@ -28,8 +45,10 @@ class Table:
 
     is_table, notes = True, ()
 
-    def __init__(self, path: Path, selection: Selection, choices: Choices) -> None:
-        self._file, self.paths = TableFile(path), [path]
+    def __init__(
+        self, path: Path, selection: Selection, choices: Choices, command: str = 'check'
+    ) -> None:
+        self._file, self.paths, self._command = TableFile(path), [path], command
         dialect = self._file.dialect
         self.headings, kind = dialect.headings, 'table'
         if not dialect.headings:
@@ -45,6 +64,9 @@ class Table:
         self._clock = find_clock(self.headings, dialect, self._first_rows(), choices)
         if kind == 'TUM' and not (self._clock.known or choices.time or choices.time_unit):
             self._clock = Clock(0, 's')
+        with np.errstate(all='ignore'):
+            for each in self._found:
+                self._settle(each, choices)
         self.timed, self._kind = self._clock.known, kind
         self.left_out = dict.fromkeys(others, 'another form of rotation was read; see --read')
         self._broken: list[str] = []
@@ -86,6 +108,10 @@ class Table:
         if len(self._found) != 1:
             raise Failure(f'name one of the rotations with --topic: {", ".join(self.topics)}')
         (each,), dialect = self._found, self._file.dialect
+        if not each.rotation:
+            raise Failure(
+                f'{self.paths[0].name} has nothing to convert: {each.remark or "no heading names a rotation"}'
+            )
         for block, times in self._blocks(progress):
             leads = block.plain or [csv_line(map(dialect.plain, cells)) for cells in block.cells]
             if self._clock.rate:
@@ -104,12 +130,108 @@ class Table:
             samples.acceleration = samples.acceleration if each.accel else None
             yield Rows(headings, leads, samples, problems)
 
+    @cached_property
+    def _sample(self) -> Array:
+        """The numbers of the first blocks, for the questions that the rows can settle."""
+        dialect = self._file.dialect
+
+        def number(cell: str) -> float:
+            try:
+                return dialect.number(cell)
+            except ValueError:
+                return math.nan
+
+        blocks = self._file.blocks(dict.fromkeys(range(dialect.width), number), lambda _: None)
+        return np.vstack(
+            [np.empty((0, dialect.width)), *(b.values for b in islice(blocks, _SAMPLED))]
+        )
+
+    def _settle(self, each: Columns, choices: Choices) -> None:
+        """Settle by the rows what the headings leave open, or raise Failure with every question."""
+        name = self.paths[0].name
+        if each.doubt and not np.isfinite(self._sample[:, each.rotation]).any():
+            each.remark = f'the columns {span(self.headings, each.rotation)} are empty'
+            each.rotation, each.doubt, each.form = [], None, XYZW
+        if not each.rotation and not (each.gyro or each.accel):
+            what = each.remark or 'no heading names a quaternion, a matrix or Euler angles'
+            raise Failure(f'{name}: {what}; {listing(self.headings)}. {self._how_to_name()}')
+        if not each.rotation and not self._clock.known:
+            what = each.remark or 'there is no orientation'
+            raise Failure(f'{name}: {what}. The sensors alone need a time, but {self._clock.why}')
+        if each.doubt is UNIT_OF_ANGLES and len(each.rotation) == 1:
+            degrees = bool(np.nanmax(abs(self._sample[:, each.rotation])) > 2.0 * math.pi + 0.02)
+            each.form, each.doubt = euler_form('rpy', degrees), None
+            each.remark = (
+                f'the yaw is taken as {"degrees" if degrees else "radians"}, by its range'
+            )
+        if each.gyro and each.rotation and (each.doubt is UNIT_OF_ANGLES or not self._clock.known):
+            self._settle_by_gyro(each, choices)
+        if each.doubt:
+            names = [self.headings[column] for column in each.rotation]
+            pairs = zip(names, each.rotation, strict=True)
+            fields = ','.join(n if re.fullmatch(r'[\w./]+', n) else str(c + 1) for n, c in pairs)
+            raise Failure(
+                f'{name}: in the columns {", ".join(names)}, {each.doubt.question} '
+                + self._commands([f'{fields} {answer}' for answer in each.doubt.answers])
+            )
+
+    def _settle_by_gyro(self, each: Columns, choices: Choices) -> None:
+        values, clock, forms = self._sample, self._clock, [each.form]
+        if each.doubt is UNIT_OF_ANGLES and isinstance(each.form, Euler):
+            forms = [euler_form(each.form.sequence.name, degrees) for degrees in (True, False)]
+        assert each.gyro
+        gyro = values[:, each.gyro.columns] * each.gyro.scale
+        # Angles in degrees, read as radians, leap about. So only degrees can be proved.
+        by_gyro = seconds_per_row(forms[0], each.rotations(values), gyro)
+        if len(forms) > 1:
+            if not (by_gyro and np.nanmax(abs(values[:, each.rotation])) > 2.0 * math.pi + 0.02):
+                return
+            each.form, each.doubt, each.remark = (
+                forms[0],
+                None,
+                'the gyro shows that the angles are in degrees',
+            )
+        if clock.known or choices.time_unit or not by_gyro:
+            return
+        used = {*each.rotation, *each.position, *each.gyro.columns}
+        columns = [n for n in range(values.shape[1]) if n not in used]
+        for column in columns if clock.in_doubt is None else [clock.in_doubt]:
+            if unit := unit_of_time(values[:, column], by_gyro):
+                self._clock = Clock(column, unit, why='the gyro shows that unit of time')
+                return
+
+    def _commands(self, readings: list[str], more: str = '') -> str:
+        """Return a whole command for each reading, with the question about time, if there is one."""
+        clock = getattr(self, '_clock', None)
+        ending = ''
+        if clock and clock.in_doubt is not None:
+            ending = f' The unit of {self.headings[clock.in_doubt]} is in doubt too: add --time-unit s, ms, us or ns.'
+        start = f'rot_convert {self._command} {shlex.quote(str(self.paths[0]))}'
+        return (
+            'Run ' + ', or '.join(f'{start} --read "{each}"{more}' for each in readings) + ending
+        )
+
+    def _how_to_name(self) -> str:
+        """Suggest only columns whose rows are quaternions."""
+        with np.errstate(all='ignore'):
+            firsts = [*quaternion_columns(self._sample)]
+        if len(firsts) != 1:
+            return 'Name the columns by heading or place with --read "COLUMNS FORM"; --help has the forms'
+        rises = not self._file.dialect.headings and firsts[0] and step_of(self._sample[:, 0])
+        places = f'{firsts[0] + 1}-{firsts[0] + 4}'
+        commands = self._commands(
+            [f'{places} {answer}' for answer in ORDER.answers], ' --time 1' if rises else ''
+        )
+        return f'The columns {places} hold a quaternion; {ORDER.question} {commands}'
+
     def _first_rows(self) -> list[list[str]]:
         """Return the cells of the first rows: of those that hold a rotation, if any does."""
         dialect = self._file.dialect
         rows = map(dialect.cells, self._file.head[dialect.first_line :])
         whole = [cells for cells in rows if len(cells) >= dialect.width]
-        return [row for row in whole if any(row[f.rotation[0]] for f in self._found)] or whole
+        return [
+            row for row in whole if any(row[n] for f in self._found for n in f.rotation[:1])
+        ] or whole
 
     def _blocks(self, progress: Callable[[float], None]) -> Iterator[tuple[Block, Array]]:
         clock, count = self._clock, 0
@@ -138,7 +260,7 @@ class Table:
         stamps[stamps == 0] = 1  # zero would mean that there is no stamp
         is_imu = bool(each.gyro or each.accel)
         source = Source(each.name, self._kind, uneven=not is_imu)
-        rotation = block.values[:, each.rotation]
+        rotation = each.rotations(block.values)
         samples = Samples(source, each.form, stamps, stamps * self.timed, rotation)
         samples.position = block.values[:, each.position] if each.position else None
         samples.absent = _absent(block, each)
@@ -165,13 +287,20 @@ class Table:
             return KITTI, 'KITTI'
         raise Failure(
             f'{self.paths[0].name} has {dialect.width} columns and no headings, and is not TUM or '
-            'KITTI, which have 8 or 12 between spaces: name the columns by their places, as in '
-            '--read "5-8 quaternion scalar_first" --time 1'
+            f'KITTI, which have 8 or 12 between spaces. {self._how_to_name()}'
         )
 
     def _description(self, each: Columns) -> str:
         names = partial(span, self.headings)
-        parts, clock = [f'{_title(each.form)} from {names(each.rotation)}'], self._clock
+        parts, clock = ['no orientation'], self._clock
+        if each.rotation:
+            title = (
+                'a yaw alone, with no roll or pitch,'
+                if len(each.rotation) == 1
+                else _title(each.form)
+            )
+            parts = [f'{title} from {names(each.rotation)}']
+        parts += filter(None, [each.remark])
         if clock.column is not None:
             unit = f' ({clock.unit})' * (not clock.is_text)
             parts.append(f'time from {names([clock.column]).removesuffix(unit)}{unit}')
@@ -201,7 +330,9 @@ def _in_si(block: Block, vector: Vector | None) -> Array:
 
 def _blank(block: Block, each: Columns) -> Any:
     """Say which rows have nothing of a rotation, as where topics share a table."""
-    return np.broadcast_to(block.empty, block.values.shape)[:, each.rotation].all(axis=1)
+    return np.broadcast_to(block.empty, block.values.shape)[
+        :, each.rotation or (each.gyro or each.accel or Vector([])).columns
+    ].all(axis=1)
 
 
 def _absent(block: Block, each: Columns) -> Any:
