@@ -34,7 +34,10 @@ def write(folder: Path, container: str, laps: int, images: int = 0) -> Path:
     """Write an Imu at 200 Hz, and an Odometry and three transforms at 50 Hz."""
     robot = Robot(1, seconds=LAP)
     base, sensor = robot.base, robot.base.carrying(robot.mount, robot.offset)
-    force = sensor.rotation.inv().apply(np.gradient(sensor.velocity, 0.005, axis=0) + [0, 0, 9.81])
+    gravity = np.array([0, 0, 9.81])
+    force = sensor.rotation.inv().apply(
+        np.gradient(sensor.velocity, 0.005, axis=0) + np.array([0, 0, 9.81])
+    )
     q, pose, linear = (
         sensor.rotation.as_quat(),
         base.rotation.as_quat(),

@@ -13,6 +13,7 @@ import report  # noqa: F401 (it makes `support` importable)
 from support.harness import RELIABLE, Peer, imu
 
 # isort: split
+from nav_msgs.msg import Odometry
 from rclpy.serialization import serialize_message
 from rot_convert_msgs.msg import RotationMatrixStamped
 from scipy.spatial.transform import Rotation
@@ -23,8 +24,16 @@ _STAMP = struct.Struct('<iI')  # after the four bytes that name the encoding
 _RATE = np.array([0.6, -0.3, 0.9]) * 2 * np.pi / 5 / np.sqrt(1.26)  # a whole turn in five seconds
 
 
+def _odometry(source: Imu) -> Odometry:
+    message = Odometry(child_frame_id='base_link')
+    message.header.frame_id = 'odom'
+    message.pose.pose.orientation = source.orientation
+    message.twist.twist.angular = source.angular_velocity
+    return message
+
+
 class Load:
-    """A steadily turning IMU on each topic, so that every check has work to do."""
+    """A steadily turning IMU on each topic, or an Odometry on `odom`, so every check has work."""
 
     def __init__(
         self,
@@ -38,8 +47,14 @@ class Load:
         self._kind = Imu if output == 'corrected' else RotationMatrixStamped
         poses = Rotation.from_rotvec(np.outer(np.arange(5 * rate) / rate, _RATE))
         pairs = zip(poses.as_quat() * norm, poses.inv().apply([0, 0, 9.81]), strict=True)
-        self._messages = [serialize_message(imu(0, q, _RATE, up)) for q, up in pairs]
-        self._publishers = [peer.node.create_publisher(Imu, topic, RELIABLE) for topic in topics]
+        imus = [imu(0, q, _RATE, up) for q, up in pairs]
+        self._messages = {Imu: [*map(serialize_message, imus)]}
+        if 'odom' in topics:
+            self._messages[Odometry] = [serialize_message(_odometry(each)) for each in imus]
+        self._publishers = [
+            peer.node.create_publisher(Odometry if topic == 'odom' else Imu, topic, RELIABLE)
+            for topic in topics
+        ]
         # No executor spins these. It would cost more than the node that is being measured.
         self._listener = Peer()
         self._subscriptions = [
@@ -72,10 +87,11 @@ class Load:
 
     def send(self) -> None:
         self.rounds += 1
-        data = self._messages[self.rounds % len(self._messages)]
-        data = data[:4] + _STAMP.pack(*divmod(self.rounds * self.step, 10**9)) + data[12:]
+        stamp = _STAMP.pack(*divmod(self.rounds * self.step, 10**9))
         for publisher in self._publishers:
-            publisher.publish(data)
+            messages = self._messages[publisher.msg_type]
+            data = messages[self.rounds % len(messages)]
+            publisher.publish(data[:4] + stamp + data[12:])
 
     def collect(self) -> None:
         for index, subscription in enumerate(self._subscriptions):

@@ -18,6 +18,7 @@ from rot_convert_msgs.srv import FromEuler
 NODES = {
     'rot_convert': 'own',
     'rot_convert, corrected': 'own',
+    'rot_convert, Imu and Odometry': 'own',
     'rot_convert, fallback': 'fallback',
     'plain node': '',
 }
@@ -29,25 +30,26 @@ ROUNDS, SECONDS = 3, 5
 def running(name: str) -> Iterator[tuple[Any, Load]]:
     with Peer(NODES[name] or 'own') as peer:
         output = 'corrected' if 'corrected' in name else 'matrix'
+        topics = ['imu', 'odom'] if 'Odometry' in name else ['imu']
         if NODES[name]:
             correction = EVERYTHING if output == 'corrected' else 'none'
             process = peer.start(
-                inputs=['imu'], outputs=[output], correction=correction, defaults=True
+                inputs=topics, outputs=[output], correction=correction, defaults=True
             )
         else:
             script = str(Path(__file__).with_name('plain_node.py'))
             process = peer.run(
                 [sys.executable, script, '--ros-args', '-r', f'__ns:={peer.namespace}']
             )
-        with Load(peer, output=output) as load:
-            load.run(1000, 1)
+        with Load(peer, topics, 1000 // len(topics), output=output) as load:
+            load.run(1000 / len(topics), 1)
             yield process, load
 
 
 def cost(name: str) -> float:
     with running(name) as (process, load):
         before, heard = cpu_seconds(process), load.heard
-        load.run(1000, SECONDS)
+        load.run(1e9 / load.step, SECONDS)
         assert not load.lost
         return (cpu_seconds(process) - before) / (load.heard - heard) * 1e6
 

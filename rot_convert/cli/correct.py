@@ -94,7 +94,9 @@ def _account(plan: Plan, corrector: BagCorrector) -> Iterator[str]:
         yield f'applied: {text} to {count} messages of {name}{rest}'
     for verb, transforms in ('replaced', plan.transforms.values()), ('added', plan.added):
         for each in transforms:
-            yield f'{verb}: the static transform {each.parent} -> {each.child}, as {described(each)}'
+            yield (
+                f'{verb}: the static transform {each.parent} -> {each.child}, as {described(each)}'
+            )
     if not (plan.corrections or plan.transforms or plan.added):
         yield (
             'Nothing was changed, since no fix is sure.'

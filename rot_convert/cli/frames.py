@@ -55,12 +55,14 @@ def _between(assembly: Assembly, *names: str) -> Transform:
             known = difflib.get_close_matches(frame, [*assembly.tree], 8, 0.0)
             broken = [f'; {p.source}: {p.message}' for p in assembly.problems if p.is_error]
             raise Failure(
-                f'there is no frame {frame}; the nearest are {", ".join(known)}{"".join(broken[:1])}'
+                f'there is no frame {frame}; the nearest are '
+                f'{", ".join(known)}{"".join(broken[:1])}'
             )
     path, transform = assembly.tree.path(parent, child), assembly.tree.between(parent, child)
     if not transform:
         raise Failure(
-            f'no transforms join {parent} and {child}; if two names mean one frame, add --alias A=B'
+            f'no transforms join {parent} and {child}; if two names mean one frame, add --alias '
+            'A=B'
         )
     source = path[-1].source if path else Location()
     return Transform(

@@ -34,7 +34,8 @@ header, article { border: 1px solid #c4c7c5; border-left: 8px solid var(--mark);
   border-radius: 6px; margin: 1rem 0; --mark: #5f6368 }
 .OK { --mark: #137333 } .WARN { --mark: #c77700 } .ERROR, .STALE { --mark: #b3261e }
 img { max-width: 100%; display: block; margin: .5rem auto; break-inside: avoid }
-pre { background: #f1f3f4; padding: .6rem; white-space: pre-wrap; margin: .3rem 0; font-size: .85rem }
+pre { background: #f1f3f4; padding: .6rem; white-space: pre-wrap; margin: .3rem 0;
+  font-size: .85rem }
 table { border-collapse: collapse; font-size: .85rem } .wide { overflow-x: auto }
 td, th { text-align: left; padding: .2rem .6rem .2rem 0; border-bottom: 1px solid #e0e0e0;
   vertical-align: top } .wide td, th { white-space: nowrap } td:first-child { white-space: nowrap }
@@ -59,7 +60,10 @@ def write_page(report: Report, path: Path, source: str, command: str) -> None:
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
         f'<title>rot_convert: {_text(source)}</title><style>{_STYLE}</style></head><body>'
     )
-    foot = f'<footer><p>Made by rot_convert {__version__}. Its {MANUAL}</p></footer><script>{_SCRIPT}</script></body></html>\n'
+    foot = (
+        f'<footer><p>Made by rot_convert {__version__}. Its '
+        f'{MANUAL}</p></footer><script>{_SCRIPT}</script></body></html>\n'
+    )
     parts = head, *_verdict(report, source), *_findings(report, command), *_rest(report), foot
     write('\n'.join(parts).encode(errors='replace'), path)
 
@@ -73,7 +77,8 @@ def _verdict(report: Report, source: str) -> Iterator[str]:
         title, level = 'The recording is damaged', 'ERROR'
     elif open_count:
         title, level = (
-            f'{open_count} check{"s" if open_count > 1 else ""} could not be made; the others passed',
+            f'{open_count} check{"s" if open_count > 1 else ""} could not be made; the others '
+            'passed',
             '',
         )
     else:
@@ -81,10 +86,16 @@ def _verdict(report: Report, source: str) -> Iterator[str]:
     yield f'<header class="{level}"><h1>{title}</h1><small>{_text(source)}</small><ul>'
     for n, (name, finding) in enumerate(_each_finding(report)):
         first = finding.message.partition('. ')[0].rstrip('.')
-        yield f'<li><a href="#f{n}">{finding.level.name} {_text(shown(name))}</a>: {_text(first)}.</li>'
+        yield (
+            f'<li><a href="#f{n}">{finding.level.name} {_text(shown(name))}</a>: '
+            f'{_text(first)}.</li>'
+        )
     yield from (f'<li>Damaged: {_text(line)}.</li>' for line in report.damage[:MAX_ROWS])
     passed = sum(entry.result == 'passed' for entry in report.checks)
-    yield f'</ul>{passed} checks passed, and <a href="#checks">{open_count} could not be made</a>.</header>'
+    yield (
+        f'</ul>{passed} checks passed, and <a href="#checks">{open_count} could not be '
+        'made</a>.</header>'
+    )
 
 
 def _findings(report: Report, command: str) -> Iterator[str]:
@@ -94,7 +105,10 @@ def _findings(report: Report, command: str) -> Iterator[str]:
     }
     for n, (name, finding) in enumerate(_each_finding(report)):
         level = finding.level.name
-        yield f'<article id="f{n}" class="{level}"><h3>{level} {_text(shown(name))}: {_text(finding.kind)}</h3>'
+        yield (
+            f'<article id="f{n}" class="{level}"><h3>{level} {_text(shown(name))}: '
+            f'{_text(finding.kind)}</h3>'
+        )
         message = (
             finding.message.removesuffix(finding.fix)
             if finding.transform and finding.fix
@@ -114,11 +128,18 @@ def _findings(report: Report, command: str) -> Iterator[str]:
     elif line := node_parameters(report):
         yield '<h2>To correct it</h2>'
         if command:
-            yield f'<p>This writes a copy of the bag with the fixes that are sure:</p>{_to_copy(command)}'
-        yield f'<p>With this in a launch file, the node publishes corrected topics:</p>{_to_copy(line)}'
+            yield (
+                '<p>This writes a copy of the bag with the fixes that are '
+                f'sure:</p>{_to_copy(command)}'
+            )
+        yield (
+            '<p>With this in a launch file, the node publishes corrected '
+            f'topics:</p>{_to_copy(line)}'
+        )
     for (name, kind), subject in plots.items():
         if not kind:
-            yield f'<h2>{_text(shown(name))}</h2>{_image(figure_of(subject), f"The angles of {name} over time")}'
+            yield f'<h2>{_text(shown(name))}</h2>'
+            yield _image(figure_of(subject), f'The angles of {name} over time')
 
 
 def _rest(report: Report) -> Iterator[str]:
@@ -140,7 +161,9 @@ def _rest(report: Report) -> Iterator[str]:
     )
     yield f'<h2>What was checked</h2>{_table(["result", "streams", "checks"], rows)}'
     streams, folded = table_rows(report, everything=False)
-    yield f'<h2>Streams</h2><div class="wide">{_table(["level", "topic", *COLUMNS], streams)}</div>'
+    yield (
+        f'<h2>Streams</h2><div class="wide">{_table(["level", "topic", *COLUMNS], streams)}</div>'
+    )
     yield f'<p>And {_text(folded.partition(";")[0])}.</p>' if folded else ''
 
 
@@ -153,7 +176,9 @@ def _each_finding(report: Report) -> list[tuple[str, Finding]]:
 
 def _list(heading: str, items: Sequence[str]) -> Iterator[str]:
     if items:
-        yield f'{heading}<ul>{"".join(f"<li>{_text(item)}</li>" for item in items[:MAX_ROWS])}</ul>'
+        yield (
+            f'{heading}<ul>{"".join(f"<li>{_text(item)}</li>" for item in items[:MAX_ROWS])}</ul>'
+        )
 
 
 def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

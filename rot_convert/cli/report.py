@@ -113,7 +113,10 @@ def lines_of(report: Report, everything: bool, command: str) -> Iterator[str]:
     elif paste := node_parameters(report):
         if command:
             yield f'To correct a copy of the bag, run: {printable(command)}'
-        yield 'To correct it live, give rot_convert_node this in a launch file, and read <topic>/corrected:'
+        yield (
+            'To correct it live, give rot_convert_node this in a launch file, and read '
+            '<topic>/corrected:'
+        )
     if paste or last:
         yield printable(f'{paste}  # {last}' if paste and last else paste or last)
 

@@ -174,11 +174,14 @@ class Assembly:
             )
             self.problems.append(Problem('transform_inverted', new.source, message, values, other))
         else:
-            message = f'{what} differs from what {other} gives by {size}. {explanation(entry, new, known)}'
+            message = (
+                f'{what} differs from what {other} gives by {size}. '
+                f'{explanation(entry, new, known)}'
+            )
             self.problems.append(Problem('transform_mismatch', new.source, message, values, other))
 
     def _from_the_roots(self) -> Iterator[Transform]:
-        """Yield the tree's transforms, with those of calibrations turned to point away from a root."""
+        """Yield the tree's transforms, with calibrations turned to point away from a root."""
         published = {t.parent for t in self._parents.values()} - {*self._parents}
         order = sorted(
             self.tree,

@@ -48,7 +48,10 @@ def _other_rotations(entry: Entry, new: Transform) -> Iterator[tuple[str, Transf
     ]
     for turn in optical, invert(optical):
         for frame, turned in (new.child, compose(q, turn)), (new.parent, compose(turn, q)):
-            why = f'The optical turn would explain it: one source has {frame} with z forward, and the other with x forward.'
+            why = (
+                f'The optical turn would explain it: one source has {frame} with z forward, and '
+                'the other with x forward.'
+            )
             candidates.append((why, turned))
     angles = (
         np.array(entry.rotation)
@@ -58,7 +61,8 @@ def _other_rotations(entry: Entry, new: Transform) -> Iterator[tuple[str, Transf
     order = 'The order of the angles would explain it: '
     candidates += [
         (
-            f'{order}roll and yaw are swapped. URDF has roll, pitch, yaw, and the positional arguments of static_transform_publisher are yaw, pitch, roll.',
+            f'{order}roll and yaw are swapped. URDF has roll, pitch, yaw, and the positional '
+            'arguments of static_transform_publisher are yaw, pitch, roll.',
             quaternion_from_euler(angles[::-1]),
         ),
         (

@@ -90,5 +90,7 @@ def tree_lines(transforms: Sequence[Transform]) -> Iterator[str]:
         waiting = [(each, 1) for each in reversed(children.pop(root))]
         while waiting:
             each, depth = waiting.pop()
-            yield f'{"  " * min(depth, MAX_INDENT)}{each.child}  {described(each)}  [{each.source}]'
+            yield (
+                f'{"  " * min(depth, MAX_INDENT)}{each.child}  {described(each)}  [{each.source}]'
+            )
             waiting += [(inner, depth + 1) for inner in reversed(children.pop(each.child, []))]

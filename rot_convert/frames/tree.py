@@ -63,7 +63,7 @@ class FrameTree:
         return path[::-1]
 
     def between(self, parent: str, child: str) -> Transform | None:
-        """Return the pose of `child` in `parent`, as tf2_echo has it; None if nothing joins them."""
+        """Return the pose of `child` in `parent`, as in tf2_echo; None if nothing joins them."""
         path = self.path(parent, child)
         if path is None:
             return None

@@ -31,7 +31,7 @@ def written(target: str, assembly: Assembly, chosen: Transform | None) -> list[s
     if chosen or len(transforms) == 1:
         poses = [_from_the_imu(transforms[0], found.sensor)]
     else:
-        poses = _by_their_names(assembly, found.sensor, target)
+        poses = [*_by_their_names(assembly, found.sensor, target)]
     sensors: Sensors = {}
     for n, pose in enumerate(poses):
         numbered = re.fullmatch(r'cam\d+', pose.child) and target != 'orb_slam3'

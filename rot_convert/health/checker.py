@@ -122,7 +122,8 @@ class Checker:
             if not live or now - self._end > IDLE:
                 self._comparer.expire(self._end)
             outcomes = self._comparer.outcomes(self.monitors, tree, self._end, recent)
-        moment, topics, checks = Moment(start / 1e9, now, recent), {}, []
+        moment, topics = Moment(start / 1e9, now, recent), {}
+        checks: list[CheckResult] = []
         for name, monitor in sorted(self.monitors.items()):
             link = monitor.link
             is_detection = bool(link and self._frames.is_detection(link))

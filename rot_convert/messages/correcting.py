@@ -29,7 +29,7 @@ class Uncorrectable(UnreadableType):
 
 
 class Corrector:
-    """Changes a message's values in place. Raises Uncorrectable for a type that it cannot do whole.
+    """Changes a message's values in place. Raises Uncorrectable if it cannot do the whole type.
 
     `limit` is the largest error of a usable rotation. With `normalise`, quaternions get unit
     length even if no step changes them.
@@ -170,7 +170,7 @@ class Corrector:
         frame = codec.indices.get(('velocity_frame',))
         in_body = frame is not None and values[frame] == _PX4_BODY_FRAME
         velocity = correction.linear if in_body else correction.position
-        moves: dict[str, Callable[[Any], Any]] = {
+        moves: dict[str, LinearMap | Callable[[Any], Any]] = {
             'velocity': velocity,
             'vx,vy,vz': velocity,
             'velocity_variance': LinearMap.of(velocity.matrix**2),

@@ -48,7 +48,7 @@ class Rotation(NamedTuple):
     frame: bytes = b''
     position: Numbers = ()
     absence: Validity | None = None  # the verdict, where the message says that it has no rotation
-    index: str = ''  # of the worst of a message's many rotations
+    where: str = ''  # the index or field of the worst of a message's many rotations
     link: tuple[str, str] | None = None
 
 
@@ -133,7 +133,7 @@ class Layout:
         )
         name = ''.join(f'[{p}]' if isinstance(p, int) else f'.{p}' for p in way if p != '')
         form = field.form if field else XYZW
-        return [Rotation(form, rotation, *self._header(values), index=name.lstrip('.'))]
+        return [Rotation(form, rotation, *self._header(values), where=name.lstrip('.'))]
 
     def link(self, values: Values) -> tuple[str, str]:
         """Return a transform's parent and child."""

@@ -127,10 +127,12 @@ def _of_many(
     whole: bool,
 ) -> Sampled:
     """Take the worst rotation of each message, such as a path."""
-    worst, errors = [], []
+    worst: list[tuple[int, Any]] = []
+    errors: list[tuple[int, ValueError]] = []
     for arrival, data in zip(arrivals, messages, strict=True):
         try:
-            worst.append((arrival, *layout.rotations(layout.codec.decode(data, encoding, whole))))
+            [rotation] = layout.rotations(layout.codec.decode(data, encoding, whole))
+            worst.append((arrival, rotation))
         except (Undecodable, UnreadableType) as error:
             errors.append((arrival, error))
     streams = []
@@ -143,7 +145,7 @@ def _of_many(
             np.array([rotation.stamp for rotation in rotations], np.int64),
             np.array([rotation.values for rotation in rotations], np.float64),
             frame=np.array([text_of(rotation.frame) for rotation in rotations], object),
-            index=np.array([rotation.index for rotation in rotations], object),
+            index=np.array([rotation.where for rotation in rotations], object),
         )
         streams.append(samples)
     return Sampled(streams, errors)

@@ -41,7 +41,8 @@ def parse_markup(text: str) -> Field:
 def _from_axes(values: list[float]) -> list[Number]:
     """Return the matrix of MuJoCo's x and y axes, which it makes orthonormal."""
     x = direction(values[0], values[1], values[2], Floats)[:3]
-    z = direction(*cross(x, values[3:]), Floats)[:3]  # type: ignore[call-arg]
+    normal = cross(x, values[3:])
+    z = direction(normal[0], normal[1], normal[2], Floats)[:3]
     valid = any(cross(values[:3], values[3:]))
     return [Number(v * valid, '', '') for row in zip(x, cross(z, x), z, strict=True) for v in row]
 

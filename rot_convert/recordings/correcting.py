@@ -67,7 +67,8 @@ class Plan:
                     new = new.inverse()
                 if present.parent_transform(new.child):
                     raise Failure(
-                        f'--frames: {new.child} and {new.parent} each have another parent in the bag'
+                        f'--frames: {new.child} and {new.parent} each have another parent in '
+                        'the bag'
                     )
                 present.add(new)
                 self.added.append(new)
@@ -182,7 +183,13 @@ def _fill(layout: Layout, values: Values, transform: Transform, with_names: bool
 
 def _why_left(finding: Finding) -> str:
     if finding.transform:
-        return f'The data leaves part of this transform open. To apply it, save this line in a file for --frames: {finding.fix}'
+        return (
+            'The data leaves part of this transform open. To apply it, save this line in a '
+            f'file for --frames: {finding.fix}'
+        )
     if finding.steps:
-        return f'The data does not prove this fix. To apply it, add --topic and --correction {finding.fix}'
+        return (
+            'The data does not prove this fix. To apply it, add --topic and --correction '
+            f'{finding.fix}'
+        )
     return 'No correction can undo it; it must be fixed at its source.'

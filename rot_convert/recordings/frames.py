@@ -13,6 +13,7 @@ from ..frames.files import read_file
 from ..frames.formats.table import read_document
 from ..frames.transform import Location, Transform
 from ..health.names import Selection, is_static
+from ..so3.arguments.forms import Form
 from .kinds import is_bag, require_bags
 
 
@@ -50,7 +51,8 @@ def _of_bag(path: Path) -> list[Document]:
     from .bags.bag import Bag
     from .bags.files import BagFiles
 
-    files, texts, topics = BagFiles(path), {}, set()
+    files, topics = BagFiles(path), set()
+    texts: dict[str, str] = {}
 
     def wants(channel: Any) -> Any:
         topics.add(channel.topic)
@@ -65,7 +67,7 @@ def _of_bag(path: Path) -> list[Document]:
             for samples in batch.samples:
                 if samples.link and samples.position is not None:
                     where = Location(f'{path}:{samples.source.topic}')
-                    pose = (
+                    pose: tuple[list[float], Form, list[float]] = (
                         samples.position[-1].tolist(),
                         samples.form,
                         samples.rotation[-1].tolist(),

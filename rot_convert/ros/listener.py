@@ -160,7 +160,7 @@ class Listener:
             self._work()
 
     def _work(self, seconds: float = SLICE) -> None:
-        """Deliver for a while, and leave the rest until the timers and services have had a turn."""
+        """Deliver for a while, and leave the rest until timers and services have had a turn."""
         end = time.monotonic() + seconds
         while self._backlog:
             self._consume(self._backlog.popleft())

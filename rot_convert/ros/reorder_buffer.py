@@ -1,4 +1,4 @@
-"""Keeping a reliable publisher's messages in order, though the best-effort subscription hears them too."""
+"""Keeping reliable messages in order, though the best-effort subscription hears them too."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ PATIENCE = 1.5  # seconds for the reliable subscription to move on; less than th
 
 
 class ReorderBuffer:
-    """While DDS resends a lost message to the reliable subscription, the best-effort one runs ahead.
+    """While DDS resends a lost reliable message, the best-effort subscription runs ahead.
 
     So what it hears first is held back, for as long as it has only ever heard copies. Once it has
     had a message of its own, nothing is held: that publisher's messages must not wait.

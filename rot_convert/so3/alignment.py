@@ -39,8 +39,9 @@ def align_vectors(
         ) from None
     if not start.shape[-2]:
         raise ValueError('align_vectors needs at least one pair of vectors, got none')
-    start, end, weight = map(_scaled, (start, end, weight))
-    left, sizes, right = np.linalg.svd((weight * end).swapaxes(-1, -2) @ start)
+    start, end = _scaled(start), _scaled(end)
+    weighted = end if weights is None else _scaled(weight) * end
+    left, sizes, right = np.linalg.svd(weighted.swapaxes(-1, -2) @ start)
     if not sizes[..., 0].all():
         message = 'the vectors or their weights are zero or cancel, so no rotation fits best'
         raise InvalidRotation(refusal('zero', message))
@@ -56,8 +57,9 @@ def align_vectors(
 
 def _scaled(vectors: Array) -> Array:
     """Bring each set near 1, so that its products stay in the range of a float."""
-    largest = abs(vectors.astype(np.float64)).max(axis=(-1, -2), keepdims=True)
+    vectors = vectors.astype(np.float64, copy=False)
+    largest = abs(vectors).max(axis=(-1, -2), keepdims=True)
     if not (largest < math.inf).all():
         message = 'NaN or infinity in the vectors: look for a division by zero at their source'
         raise InvalidRotation(refusal('not_finite', message))
-    return np.ldexp(vectors.astype(np.float64), -np.frexp(largest)[1])
+    return np.ldexp(vectors, -np.frexp(largest)[1])

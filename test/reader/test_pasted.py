@@ -318,6 +318,10 @@ def test_a_foreign_field_never_changes_the_answer(command, good, name, values, f
     result = pasted(command, '\n'.join(lines))
     if result.status == 0 or name in KNOWN:
         close(pose_of(result)[:, :3], GOOD[good].as_matrix())
+    else:  # the way on is named
+        assert result.status == 2 and re.search(f'--pick|{re.escape(name)}', result.err), (
+            result.err
+        )
 
 
 WORDS = {
@@ -355,6 +359,7 @@ PLACES = [
     '{text}\nnote: {word}',
     '{text}\nremark: {word}',
 ]
+PLAIN_PLACES = PLACES[2:4]  # in a comment, a convention that we follow must be obeyed
 
 
 @settings(fixtures_are_fine, max_examples=400)
@@ -366,7 +371,9 @@ def test_a_word_about_convention_is_obeyed_or_refused(command, choice, place):
     text, word = choice
     label, _, rest = text.partition(': ')
     result = pasted(command, place.format(text=text, word=word, label=label, rest=rest))
-    if result.status != 2:
+    if result.status == 2:
+        assert WORDS[text][word] is None or place not in PLAIN_PLACES, result.err
+    else:
         assert WORDS[text][word] is not None
         close(pose_of(result)[:, :3], WORDS[text][word].as_matrix())
 

@@ -1,4 +1,4 @@
-"""Damaged and oversized bags: no traceback, no hang, and the rest is judged."""
+"""Damaged and oversized bags: no traceback, no hang, and the rest is checked."""
 
 import random
 import shutil
@@ -10,6 +10,8 @@ pytest.importorskip('mcap')
 
 from mcap.writer import CompressionType, Writer
 from support.bags import CONTAINERS, Bag
+
+from rot_convert.recordings.bags.container import zstd
 
 DEFINITION = b'float64 x\nfloat64 y\nfloat64 z\nfloat64 w'
 IDENTITY = b'\0\1\0\0' + bytes(30) + b'\xf0\x3f'

@@ -13,7 +13,7 @@ from sensor_msgs.msg import Imu
 from support.examples import seconds
 from support.harness import BEST_EFFORT, LATCHED, OK, RELIABLE, STALE, WARN, imu
 
-from rot_convert.ros.listener import DEPTH, KEPT, Listener
+from rot_convert.ros.listener import KEPT, Listener
 
 
 def send(peer, publisher, matrices, stamps):
@@ -131,8 +131,9 @@ def test_each_input_has_its_own_depth(either):
         )
 
 
-def test_an_overflow_keeps_the_newest_messages_and_counts_the_others(peer):
-    heard, count = [], DEPTH + 100
+def test_an_overflow_keeps_the_newest_messages_and_counts_the_others(peer, monkeypatch):
+    monkeypatch.setattr('rot_convert.ros.listener.DEPTH', 300)
+    heard, count = [], 350
     idle = SimpleNamespace(soon=lambda call: call())
     listener = Listener(peer.node, 'flood', Imu, heard.append, idle)
     publisher = peer.node.create_publisher(
@@ -143,7 +144,7 @@ def test_an_overflow_keeps_the_newest_messages_and_counts_the_others(peer):
         publisher.publish(imu(1 + n))
     peer.wait(lambda: heard and deserialize_message(heard[-1], Imu).header.stamp.sec == count)
     dropped = listener.take_dropped()
-    assert dropped >= DEPTH - KEPT and dropped + len(heard) == count
+    assert dropped >= 300 - KEPT and dropped + len(heard) == count
 
 
 def test_a_best_effort_transient_local_stream_that_stops_is_stale(peer):

@@ -1,4 +1,4 @@
-"""Streams put through the Checker, and an independent word on whether an IMU agrees with itself."""
+"""Streams put through the Checker, and an independent test that an IMU agrees with itself."""
 
 import numpy as np
 from scipy.spatial.transform import Rotation

@@ -104,7 +104,7 @@ def read_hand_eye(document: Document) -> None:
 
 
 def read_kalibr_text(document: Document) -> None:
-    """A heading such as "T_ci: (imu0 to cam0)" is followed by the pose of the first in the second."""
+    """Under a heading like "T_ci: (imu0 to cam0)" is the pose of the first in the second."""
     headings = (
         r'(?m)^\s*(T_ci|T_ic|T_ib|Baseline):? *\((\w+) to (\w+)\):?[^\n\[]*\s*(\[\[.*?\]\s*\])'
     )
@@ -132,7 +132,7 @@ def read_kalibr_text(document: Document) -> None:
 
 
 def read_li_init(document: Document) -> None:
-    """The last result is the refined one. Its matrix is exact, and its angles use 57.3 for 180/pi."""
+    """The last result is the refined one. Only its matrix is exact: the angles use 57.3."""
     *_, match = re.finditer(
         r'Rotation LiDAR to IMU[^=\n]*=(.*)\s*(?:.*Translation LiDAR to IMU[^=\n]*=(.*))?',
         document.text,

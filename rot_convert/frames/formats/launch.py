@@ -36,7 +36,7 @@ def _read(document: Document, node: Node, variables: dict[str, str], is_sure: bo
             is_sure &= truth is not None
     if node.name in ('arg', 'let'):
         name = node.value('name')
-        key = next((k for k in ('value', 'default') if k in node.attributes or node.get(k)), None)
+        key = next((k for k in ('value', 'default') if k in node.attributes or node.get(k)), '')
         if key == 'value' or (key and name not in variables):
             variables[name] = text(key) if is_sure else unknown(name)
     elif EXECUTABLE in (text('exec'), text('type'), text('executable')):

@@ -67,7 +67,8 @@ def add_command(document: Document, words: Sequence[str], line: int, is_sure: bo
                 if UNKNOWN in ''.join(words):
                     return _add(document, {'x': ''.join(words)}, line, is_sure)
                 raise Failure(
-                    f'{where}: {quoted(flag)} is unknown to {EXECUTABLE}, repeated, or lacks its value'
+                    f'{where}: {quoted(flag)} is unknown to {EXECUTABLE}, repeated, or lacks '
+                    'its value'
                 )
             given[flag[2:]] = value
         return _add(document, given, line, is_sure)

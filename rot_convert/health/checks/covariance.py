@@ -62,7 +62,7 @@ class CovarianceCheck(Check):
 def _problems(table: Array) -> Any:
     """Return for each row its place in _PROBLEMS, counted from 1; or 0."""
     size = math.isqrt(table.shape[1])
-    finite = np.isfinite(table).all(axis=1)
+    finite = np.asarray(np.isfinite(table).all(axis=1))
     matrices = np.where(finite[:, None], table, 0.0).reshape(-1, size, size)
     variances = matrices.diagonal(axis1=1, axis2=2)
     unused = variances == -1.0  # as drivers mark an axis that they do not estimate

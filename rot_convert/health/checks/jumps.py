@@ -121,7 +121,8 @@ class JumpCheck(Check):
         return Finding(
             'jump',
             f'The orientation jumped by {angle:.3g} rad in {dt:.3g} s. Look for a filter reset or '
-            f'a second publisher. If the motion is real, raise max_angular_speed ({limit:g} rad/s).',
+            f'a second publisher. If the motion is real, raise max_angular_speed ({limit:g} '
+            'rad/s).',
             values={'radians': angle, 'seconds': dt},
         )
 

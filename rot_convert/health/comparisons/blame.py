@@ -58,7 +58,7 @@ def _is_copy(a: Motion, b: Motion) -> bool:
     starts = a.starts()
     difference = lengths(a.rate.mean(starts) - b.rate.mean(starts))
     difference = difference[np.isfinite(difference)]
-    return bool(len(difference)) and np.quantile(difference, 0.9) < SAME_VALUES
+    return bool(len(difference) and np.quantile(difference, 0.9) < SAME_VALUES)
 
 
 def _alike(check: str, a: Pair, b: Pair) -> bool:
@@ -110,7 +110,10 @@ def _problem(check: str, pair: Pair, motion: Motion) -> str:
         own, theirs = (own, theirs) if is_source else (theirs, own)
         if own > 1e3 * theirs:
             return f'It turns by {own:.0f} degrees, while {other} does not turn at all.'
-        return f'It turns {value:.3g} times as far as {other}: {own:.0f} degrees against {theirs:.0f}.'
+        return (
+            f'It turns {value:.3g} times as far as {other}: {own:.0f} degrees against '
+            f'{theirs:.0f}.'
+        )
     where = 'later' if value > 0.0 else 'earlier'
     if check == 'time_offset':
         return f'It stamps the same turns {abs(value):.3f} s {where} than {other} does.'
@@ -118,7 +121,8 @@ def _problem(check: str, pair: Pair, motion: Motion) -> str:
 
 
 def _finding(check: str, pair: Pair, motion: Motion, sure: bool) -> Finding:
-    value, steps, advice = _value(check, pair, motion), (), ''
+    value, advice = _value(check, pair, motion), ''
+    steps: tuple[str, ...] = ()
     kind, factor = check, None
     if check == 'turn_sign':
         factor, upright = -1.0, motion.up is None or abs(motion.up[1]) < ALONG

@@ -35,7 +35,7 @@ Outcomes = dict[tuple[str, tuple[str, ...]], Outcome]
 
 
 class Comparer:
-    """Compares the tracks in rounds. It keeps each check's worst result, and its last decided one."""
+    """Compares the tracks in rounds, and keeps each check's worst and last decided results."""
 
     def __init__(self) -> None:
         self.epoch = 0.0  # the time of the run's first sample
@@ -81,7 +81,8 @@ def compare(
     monitors: Mapping[str, Monitor], tree: FrameTree, gps: Mapping[str, GpsTrack], epoch: float
 ) -> Iterator[Outcome]:
     """Each stream's own mistakes are corrected first, so that one cause gives one finding."""
-    motions, unusable = [], []
+    motions: list[Motion] = []
+    unusable: list[Motion] = []
     for name, monitor in sorted(monitors.items()):
         kinds = {entry.first.kind for entry in monitor.occurrences() if entry.active}
         if track := monitor.get(Track):
@@ -159,7 +160,7 @@ def _compare_group(
             *motion.correction.split('+')
         } - {'none'}:
             readings.append(replace(motion, correction=as_sent, trusts_orientation=False))
-        tried = []
+        tried: list[tuple[int, int, Pair | None, list[Outcome]]] = []
         for reading in readings:
             pair = compare_turns(reading, reference, bodies) if motion is not reference else None
             calls_for_it = reading.is_imu and (

@@ -110,7 +110,10 @@ def check_against_gps(
         doubt = 'On one course, the robot may have been drifting.'
     else:
         return [*outcomes, failed('heading_offset', streams, {motion.name: finding})]
-    note = f'{finding.message} {doubt} If the heading is wrong, add {finding.steps[0]} to its correction.'
+    note = (
+        f'{finding.message} {doubt} If the heading is wrong, add {finding.steps[0]} to its '
+        'correction.'
+    )
     return [*outcomes, not_checked('heading_offset', streams, doubt, note)]
 
 

@@ -32,10 +32,12 @@ def imu_curves(finding: Finding, sent: Motion) -> Curves | None:
             expected = 'gravity', np.full(len(starts), GRAVITY)
             return Curves(time, 'upward acceleration (m/s^2)', expected, measured, after)
         n = int(misses.argmax())
-        after = [each.mean(starts)[:, n] for each in (fixed.rate, fixed.pose_rate) if finding.fix]
+        corrected = [
+            each.mean(starts)[:, n] for each in (fixed.rate, fixed.pose_rate) if finding.fix
+        ]
     quantity = f'turn rate about {"xyz"[n]} (rad/s)'
     return Curves(
-        time, quantity, ('from the orientation', rate[:, n]), ('gyro', gyro[:, n]), *after
+        time, quantity, ('from the orientation', rate[:, n]), ('gyro', gyro[:, n]), *corrected
     )
 
 

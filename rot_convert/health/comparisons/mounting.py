@@ -266,15 +266,18 @@ def _finding(
     else:
         above = joint and bodies.tree.between(joint.parent, claimed.parent)
         through = joint and bodies.tree.path(claimed.parent, imu.body)
-        fixed = (
-            above.then(true) if above and through and through[-1].parent == joint.parent else true
-        )  # type: ignore[union-attr]
+        fixed = true
+        if joint and above and through and through[-1].parent == joint.parent:
+            fixed = above.then(true)
         fixed = (
             replace(fixed, translation=joint.translation)
             if joint and joint.parent == fixed.parent
             else fixed
         )
-        advice = f'In the URDF, give the joint of {imu.body} {urdf_origin(fixed, digits=6)}, or publish:'
+        advice = (
+            f'In the URDF, give the joint of {imu.body} {urdf_origin(fixed, digits=6)}, or '
+            'publish:'
+        )
     line = static_publisher_line(fixed, digits=6)
     values = {'quaternion': [*true.quaternion], 'radians': error}
     if estimate.uncertainty is not None:
@@ -283,7 +286,8 @@ def _finding(
         'mounting',
         f'The IMU does not sit as the frame tree says. In {claimed.parent} it has '
         f'{in_words(matrix)}; the tree says {in_words(claimed.rotation)}, which is '
-        f'{math.degrees(error):.0f} degrees off. {estimate.evidence} {_extent(estimate)} {advice} {line}',
+        f'{math.degrees(error):.0f} degrees off. {estimate.evidence} {_extent(estimate)} '
+        f'{advice} {line}',
         values=values,
         other=pair.reference.name if pair else None,
         fix=line,

@@ -111,7 +111,10 @@ def _check_frame(motion: Motion) -> Outcome:
         return passed('twist_frame', streams)
     sideways = np.quantile(abs(twist[apart, 1]) / lengths(twist[apart]), 0.8) > math.sin(NEAR)
     if to_world > NEAR or to_body < APART or not sideways:
-        why = f'The linear twist points {math.degrees(to_body):.0f} degrees off the travel of the pose.'
+        why = (
+            f'The linear twist points {math.degrees(to_body):.0f} degrees off the travel of the '
+            'pose.'
+        )
         return not_checked('twist_frame', streams, why, why)
     in_body, in_world = _angular_misses(motion)
     time = motion.offsets(starts)
@@ -173,7 +176,10 @@ def _check_angular(motion: Motion) -> Iterator[Outcome]:
         yield _failed('twist_sign', motion, fit, message, ('twist_sign',), -ratio, -1.0)
     enough = fit.seconds >= MIN_TURNING_FOR_SIZES and fit.correlation >= ALIKE_FOR_SIZES
     if DEGREES[0] < ratio < DEGREES[1] and motion.stamped:
-        message = f'The angular twist is in degrees per second: it is {ratio:.1f} times the rate of the pose.'
+        message = (
+            f'The angular twist is in degrees per second: it is {ratio:.1f} times the rate of '
+            'the pose.'
+        )
         factor = sign * math.radians(1.0)
         yield _failed('twist_scale', motion, fit, message, ('twist_degrees',), ratio, factor)
     elif not motion.stamped or (fit.scale_differs and not enough):

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...so3.arguments.arrays import Array
 from ..checks.base import lengths
@@ -180,7 +181,7 @@ def _miss(a: Array, along: Array) -> float:
     return math.sqrt(max(0.0, 1.0 - (a @ along) ** 2 / ((a @ a) * (along @ along) + 1e-300)))
 
 
-def _best(misses: Array) -> Array:
+def _best(misses: Array) -> NDArray[np.bool_]:
     return misses <= np.sort(misses)[int(KEPT * (len(misses) - 1))]
 
 

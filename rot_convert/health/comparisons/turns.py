@@ -187,4 +187,4 @@ def _speeds_agree(pair: Pair) -> bool:
     a, b = lengths(own.mean(pair.own_times(starts))), lengths(other.mean(starts))
     known = np.isfinite(a + b)
     a, b = a[known], b[known]
-    return not (a.any() and b.any()) or a @ b > SAME_SPEED * math.sqrt((a @ a) * (b @ b))
+    return not (a.any() and b.any()) or bool(a @ b > SAME_SPEED * math.sqrt((a @ a) * (b @ b)))

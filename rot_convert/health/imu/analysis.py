@@ -68,7 +68,7 @@ class Analysis:
         return verdict
 
     def _report_symptom(self, verdict: Verdict, recent: Windows) -> bool:
-        """Report a fault of the orientation that leaves nothing to fit, and say if there is one."""
+        """Report an orientation fault that leaves nothing to fit, and say if there is one."""
         outrunning = Windows(self.evidence.outrunning)
         outrun, moving = symptoms.outrun(outrunning), self._motion.windows
         if evidence := self._degrees_as_radians(recent, outrunning):

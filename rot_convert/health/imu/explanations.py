@@ -1,7 +1,7 @@
 """From the readings that fit to the simplest mistake that a driver could have made.
 
-The gyro and the accelerometer cannot see a heading, nor a turn of all three of them together. So several
-corrections give each reading, and the one with the fewest and commonest steps is named.
+The gyro and the accelerometer cannot see a heading, nor a turn of all three of them together.
+So several corrections give each reading, and the one with the fewest, commonest steps is named.
 """
 
 from __future__ import annotations

@@ -19,7 +19,7 @@ FADED = 0.5  # of gravity's size; an acceleration under it has lost its gravity
 
 
 class Motion:
-    """The fits to the windows with motion. The units are kept until something speaks against them."""
+    """The fits to the windows with motion. The units are kept until the data contradicts them."""
 
     def __init__(self) -> None:
         self.windows = Windows([])

@@ -69,7 +69,7 @@ class BagCopy:
         with staged(output) as target:
             if as_folder:
                 target.mkdir()
-            parts = []
+            parts: list[_Part] = []
             for file in self.files.paths:
                 path = target / file.name.removesuffix('.zstd') if as_folder else target
                 parts.append(self._copy(file, path, progress, not any(p.count for p in parts)))
@@ -146,7 +146,7 @@ class BagCopy:
         counts: Counter[str] = Counter()
         for channel, topic in self._topics.items():
             counts[channel.topic] += topic.count
-            qos = qos_of(channel)
+            qos: Any = qos_of(channel)
             if isinstance(about['version'], int) and about['version'] >= 9:
                 qos = yaml.safe_load(qos) or []
             fresh = {

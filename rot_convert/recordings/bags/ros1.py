@@ -1,4 +1,4 @@
-"""The ROS 1 bag format, version 2.0. Chunks need not be in the order of time, so they are listed."""
+"""The ROS 1 bag format, version 2.0. Chunks may be out of time order, so they are listed."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Writing messages into the kind of container that they came from, with all that it said of them."""
+"""Writing messages into the kind of container that they came from, with their metadata."""
 
 from __future__ import annotations
 
@@ -68,7 +68,8 @@ def static_channel(like: Channel) -> Channel:
 
 @contextmanager
 def writer_for(first: Channel, path: Path, source: Path, compression: bytes) -> Iterator[Write]:
-    opened = {'sqlite3': _sqlite, 'mcap': _mcap, 'ros1': _ros1}[storage_of(first)]
+    writers: dict[str, Any] = {'sqlite3': _sqlite, 'mcap': _mcap, 'ros1': _ros1}
+    opened = writers[storage_of(first)]
     try:
         with opened(first, path, source, compression) as write:
             yield write
@@ -147,7 +148,7 @@ def _mcap(first: Channel, path: Path, source: Path, compression: bytes) -> Itera
                 )
             else:
                 writer.add_metadata(record.name, record.metadata)
-        writer.finish()
+        writer.finish()  # type: ignore[no-untyped-call]
 
 
 def _other_records(source: Path) -> Iterator[Any]:
@@ -161,7 +162,7 @@ def _other_records(source: Path) -> Iterator[Any]:
 
 @contextmanager
 def _sqlite(first: Channel, path: Path, *_: Any) -> Iterator[Write]:
-    """The tables are the source's own, since each distribution reads only its own and older ones."""
+    """The tables are the source's own, since a distribution cannot read newer ones."""
     numbers: dict[Channel, Any] = {}
     with closing(sqlite3.connect(path)) as database:
         database.execute('PRAGMA journal_mode = OFF')  # an unfinished file is removed anyway

@@ -65,7 +65,7 @@ def find_clock(
         n for n, text in enumerate(texts) if _TIME.search(text) and n not in fractions.values()
     ]
     clocks: list[tuple[bool, bool, bool, int, Clock]] = []
-    # A header's or a sensor's stamp says when a message was measured, and so is better than its arrival.
+    # A stamp says when a message was measured, and so is better than its time of arrival.
     for column in sorted(columns, key=lambda n: not re.search(_MEASURED, texts[n])):
         cells = [row[column] for row in rows if row[column]]
         clock = _clock_in(column, headings[column], cells, dialect, choices)
@@ -116,7 +116,7 @@ def _clock_in(
     column: int, heading: str, cells: Sequence[str], dialect: Dialect, choices: Choices
 ) -> Clock | None:
     """Return the clock that one column would be, or None if it holds no times."""
-    values = []
+    values: list[float] = []
     for cell in cells:
         with suppress(ValueError):
             values += filter(math.isfinite, [dialect.number(cell)])

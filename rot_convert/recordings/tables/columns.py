@@ -271,8 +271,8 @@ def _requested(headings: Sequence[str], request: Request) -> Columns:
         sequence = form.sequence.name if isinstance(form, Euler) else 'rpy'
         forms = forms_by_name(sequence=sequence, degrees=True).values()
         form = next((f for f in forms if type(f) is type(form) and hasattr(f, 'degrees')), form)
-    android = isinstance(form, Euler) and columns == android_columns(headings)
-    if android and is_yaw:
+    android = columns == android_columns(headings)
+    if android and is_yaw and isinstance(form, Euler):
         return Columns(
             headings[columns[0]],
             euler_form(ANDROID_SEQUENCE, form.degrees),

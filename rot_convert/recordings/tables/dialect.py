@@ -113,7 +113,7 @@ def _under(above: Sequence[list[str]], headings: list[str]) -> list[str]:
     """Tell repeated headings apart by the lines above them, which name groups of columns."""
 
     def joined(*lines: list[str]) -> list[str]:
-        filled = [[*accumulate(line, lambda before, group: group or before)] for line in lines]
+        filled = [[*accumulate(line, _or_previous)] for line in lines]
         return [
             ' '.join(filter(None, [*(line[n] for line in filled), name]))
             if name and (headings.count(name) > 1 or len(lines) == 1 or lines[-1][n])
@@ -180,3 +180,7 @@ def _find_headings(dialect: Dialect, lines: Sequence[str], width: int) -> None:
         if _count_numbers(cells := dialect.cells(line)) == len(cells) > 1
     )
     dialect.first_line = min(next(starts, dialect.first_line), dialect.first_line)
+
+
+def _or_previous(previous: str, group: str) -> str:
+    return group or previous

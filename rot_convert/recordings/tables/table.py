@@ -41,7 +41,7 @@ _MAX_REPORTED = 5  # lines that cannot be read
 
 
 class Table:
-    """Reads what can be read. `damage` says what could not, and `read_as` which columns it took."""
+    """Reads what it can. `damage` says what it could not, and `read_as` which columns it took."""
 
     is_table, notes = True, ()
 
@@ -110,7 +110,8 @@ class Table:
         (each,), dialect = self._found, self._file.dialect
         if not each.rotation:
             raise Failure(
-                f'{self.paths[0].name} has nothing to convert: {each.remark or "no heading names a rotation"}'
+                f'{self.paths[0].name} has nothing to convert: '
+                f'{each.remark or "no heading names a rotation"}'
             )
         for block, times in self._blocks(progress):
             leads = block.plain or [csv_line(map(dialect.plain, cells)) for cells in block.cells]
@@ -147,7 +148,7 @@ class Table:
         )
 
     def _settle(self, each: Columns, choices: Choices) -> None:
-        """Settle by the rows what the headings leave open, or raise Failure with every question."""
+        """Settle by the rows what the headings leave open, or raise every question at once."""
         name = self.paths[0].name
         if each.doubt and not np.isfinite(self._sample[:, each.rotation]).any():
             each.remark = f'the columns {span(self.headings, each.rotation)} are empty'
@@ -201,11 +202,14 @@ class Table:
                 return
 
     def _commands(self, readings: list[str], more: str = '') -> str:
-        """Return a whole command for each reading, with the question about time, if there is one."""
+        """Return a whole command for each reading, with any question about time."""
         clock = getattr(self, '_clock', None)
         ending = ''
         if clock and clock.in_doubt is not None:
-            ending = f' The unit of {self.headings[clock.in_doubt]} is in doubt too: add --time-unit s, ms, us or ns.'
+            ending = (
+                f' The unit of {self.headings[clock.in_doubt]} is in doubt too: add --time-unit '
+                's, ms, us or ns.'
+            )
         start = f'rot_convert {self._command} {shlex.quote(str(self.paths[0]))}'
         return (
             'Run ' + ', or '.join(f'{start} --read "{each}"{more}' for each in readings) + ending
@@ -216,7 +220,10 @@ class Table:
         with np.errstate(all='ignore'):
             firsts = [*quaternion_columns(self._sample)]
         if len(firsts) != 1:
-            return 'Name the columns by heading or place with --read "COLUMNS FORM"; --help has the forms'
+            return (
+                'Name the columns by heading or place with --read "COLUMNS FORM"; --help has '
+                'the forms'
+            )
         rises = not self._file.dialect.headings and firsts[0] and step_of(self._sample[:, 0])
         places = f'{firsts[0] + 1}-{firsts[0] + 4}'
         commands = self._commands(

@@ -31,7 +31,7 @@ REMATCH = 0.3  # seconds that subscribers get to find outputs that have become l
 
 
 class Input:
-    """Of several inputs on one topic, only the one that `feeds` hands its messages to the checks."""
+    """Of several inputs on one topic, only the one that `feeds` hands messages to the checks."""
 
     def __init__(
         self,

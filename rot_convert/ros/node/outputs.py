@@ -102,7 +102,7 @@ class Outputs:
             validity = rotation.absence
             if validity is None:
                 validity = validate(form, given, *self._limits)
-            where = f'at {rotation.index}: ' if rotation.index and validity.problem else ''
+            where = f'at {rotation.where}: ' if rotation.where and validity.problem else ''
             data = _with_text(header + bytes([validity.status]), validity.problem)
             data = _with_text(
                 _aligned(data, 8) + pack('<d', validity.error), where + validity.message

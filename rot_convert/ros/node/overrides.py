@@ -58,7 +58,8 @@ class Configuration:
         names = [change.name for change in changes]
         for override in (name for name in self._own if self._names[name] in names):
             self._node.get_logger().warning(
-                f'{self._names[override]} has changed, but not for one input: {ascii(override)[1:-1]} '
+                f'{self._names[override]} has changed, but not for one input: '
+                f'{ascii(override)[1:-1]} '
                 'is in force there. Set or delete that too.'
             )
         self._soon(lambda: self._store_as_numbers(names))

@@ -100,9 +100,9 @@ def unit_quaternions(
         error, status = _grade(form, [*columns], tolerance, repair_limit)
         bad = status == INVALID
         columns[:, bad] = np.array(form.identity)[:, None]
-        x, y, z, w = q = np.array(
-            form.to_quaternion([*columns], np.where(bad, 0.0, error), Columns)
-        )
+        usable_error: Any = np.where(bad, 0.0, error)
+        q: Any = np.array(form.to_quaternion([*columns], usable_error, Columns), np.float64)
+        x, y, z, w = q
         q /= np.sqrt(x * x + y * y + z * z + w * w)
     q[:, bad] = math.nan
     return q.T.copy(), np.where(error >= 0.0, abs(error), math.inf), status

@@ -106,8 +106,13 @@ class Compiled(Vectorised):
         shape, rows, varying = broadcast(self._shapes, *shapes)
         pairs = zip(shapes, self._shapes, strict=True)
         alike = len(shape) == 1 and all(given in (own, shape + own) for given, own in pairs)
-        if not alike or not 0 < rows <= BLOCK or self._is_linear(varying):
+        if not alike or not 0 < rows <= BLOCK:
             return None
+        if self._is_linear(varying):
+            if len(varying) > 1 or rows == 1:
+                return None
+            images = self._on_rows(varying)(self._parts[0].size, 0.0, _units(self._shapes[0]))  # type: ignore[misc]
+            return partial(_times, images.reshape(len(images), -1), shape + self._result.shape)
         if rows <= FEW and (on_rows := self._on_rows(varying)):
             return partial(on_rows, rows)
         return partial(in_workspace, self._on_columns(varying), rows)
@@ -165,6 +170,10 @@ class Compiled(Vectorised):
         kinds = [type(part) for part, varies in zip(self._parts, varying, strict=True) if varies]
         plain = kinds == [Operand] and len(self._parts) == len(self._operands)
         return plain and programs.is_linear(self._trace(varying)[2][0].values)
+
+
+def _times(matrix: Array, shape: Shape, _: float, rows: Array) -> Array | None:
+    return rows.dot(matrix).reshape(shape) if np.vdot(rows, rows) < math.inf else None
 
 
 @cache
