@@ -27,7 +27,7 @@ endif
 endif
 BIN = $(IN) $(VENV)/bin
 
-.PHONY: demo run test lint test-versions test-install bench soak clean
+.PHONY: demo run test lint docs test-versions test-install bench soak clean
 
 demo: $(VENV)/ready
 	@$(BIN)/rot_convert demo
@@ -45,6 +45,9 @@ lint: $(VENV)/tools
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+docs: $(VENV)/tools
+	$(BIN)/sphinx-build --fail-on-warning --quiet --fresh-env docs build/docs
+
 # The maths without ROS, on Humble's Python and numpy and on the newest.
 test-versions:
 	$(ISOLATED) bash test/versions.sh
@@ -58,6 +61,7 @@ bench: $(VENV)/tools
 	$(BIN)/python benchmarks/accuracy.py
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/commands.py
+	$(BIN)/python benchmarks/bags.py
 	$(BIN)/python benchmarks/node_cost.py
 
 soak: $(VENV)/tools
@@ -76,6 +80,7 @@ $(VENV)/ready: setup.py
 	@test -x $(VENV)/bin/rot_convert
 	@touch $(VENV)/COLCON_IGNORE $@
 
-$(VENV)/tools: $(VENV)/ready
-	@$(BIN)/python -m pip install --quiet ruff mypy pytransform3d psutil types-PyYAML $(PINS)
+$(VENV)/tools: $(VENV)/ready Makefile
+	@$(BIN)/python -m pip install --quiet ruff mypy pytransform3d psutil types-PyYAML \
+		sphinx myst-parser $(PINS)
 	@touch $@

@@ -83,10 +83,9 @@ def label_table(text: str, fewest_columns: int) -> str:
             rows = [_cells(row, delimiter) for row in lines[index + 1 :]]
             is_matrix = len(rows) == len(named) == 3 and sorted(''.join(named).lower()) == [*'xyz']
             numeric = any(PATTERNS[',' in cell].fullmatch(cell) for cell in rows[0])
-            numeric &= not re.match(
-                r'\s*[A-Za-z_]\w*:\s', lines[index + 1]
-            )  # it has its own label
-            if numeric and not is_matrix and all(len(row) == len(headings) for row in rows):
+            has_label = re.match(r'\s*[A-Za-z_]\w*:\s', lines[index + 1])
+            is_even = all(len(row) == len(headings) for row in rows)
+            if numeric and is_even and not is_matrix and not has_label:
                 names = [
                     re.sub(
                         r'[^\w()\[\]]+|(?<=\()[^)]*\d[^)]*|(?<=\[)(?!\d+\])[^\]]*\d[^\]]*', '_', h

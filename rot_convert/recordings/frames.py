@@ -13,7 +13,6 @@ from ..frames.files import read_file
 from ..frames.formats.table import read_document
 from ..frames.transform import Location, Transform
 from ..health.names import Selection, is_static
-from ..so3.arguments.forms import Form
 from .kinds import is_bag, require_bags
 
 
@@ -67,12 +66,10 @@ def _of_bag(path: Path) -> list[Document]:
             for samples in batch.samples:
                 if samples.link and samples.position is not None:
                     where = Location(f'{path}:{samples.source.topic}')
-                    pose: tuple[list[float], Form, list[float]] = (
-                        samples.position[-1].tolist(),
-                        samples.form,
-                        samples.rotation[-1].tolist(),
-                    )
-                    entries[samples.name] = Entry(*samples.link, *pose, where, samples.name, True)
+                    (parent, child), name = samples.link, samples.name
+                    xyz, rotation = samples.position[-1].tolist(), samples.rotation[-1].tolist()
+                    entry = Entry(parent, child, xyz, samples.form, rotation, where, name, True)
+                    entries[name] = entry
     static.entries += entries.values()
     descriptions = [Document(f'{path}:{topic}', text) for topic, text in texts.items()]
     return [static, *filter(read_document, descriptions)]

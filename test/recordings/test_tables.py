@@ -374,3 +374,10 @@ def test_a_date_is_counted_from_1970(command, tmp_path):
 def test_whole_seconds_are_too_coarse_for_time(command, tmp_path, start):
     text = text_of('Time,qx,qy,qz,qw', [start + '8'] * 5 + [start + '9'] * 3, Q)
     assert 'most rows repeat their Time: give' in command('check', saved(tmp_path, text)).out
+
+
+def test_sensors_without_headings_are_named_by_their_places(command, tmp_path):
+    still = np.random.default_rng(1).normal([0, 0, 1, 0, 0, 0], 0.002, (600, 6))
+    path = saved(tmp_path, text_of('', still))
+    result = command('check', path, '--rate', '100', '--accel', '1-3', '--gyro', '4-6')
+    assert result.status == 1 and 'accel_g' in result.out

@@ -36,6 +36,7 @@ from .columns import (
 from .evidence import quaternion_columns, seconds_per_row, step_of, unit_of_time
 
 MAX_TIME = 4.5e18  # nanoseconds, so that any difference of two fits an integer
+_FULL_TURN = 2.0 * math.pi + 0.02  # rad, with room for a rounded 6.3
 _SAMPLED = 4  # blocks
 _MAX_REPORTED = 5  # lines that cannot be read
 
@@ -160,7 +161,7 @@ class Table:
             what = each.remark or 'there is no orientation'
             raise Failure(f'{name}: {what}. The sensors alone need a time, but {self._clock.why}')
         if each.doubt is UNIT_OF_ANGLES and len(each.rotation) == 1:
-            degrees = bool(np.nanmax(abs(self._sample[:, each.rotation])) > 2.0 * math.pi + 0.02)
+            degrees = bool(np.nanmax(abs(self._sample[:, each.rotation])) > _FULL_TURN)
             each.form, each.doubt = euler_form('rpy', degrees), None
             each.remark = (
                 f'the yaw is taken as {"degrees" if degrees else "radians"}, by its range'
@@ -185,7 +186,7 @@ class Table:
         # Angles in degrees, read as radians, leap about. So only degrees can be proved.
         by_gyro = seconds_per_row(forms[0], each.rotations(values), gyro)
         if len(forms) > 1:
-            if not (by_gyro and np.nanmax(abs(values[:, each.rotation])) > 2.0 * math.pi + 0.02):
+            if not (by_gyro and np.nanmax(abs(values[:, each.rotation])) > _FULL_TURN):
                 return
             each.form, each.doubt, each.remark = (
                 forms[0],
@@ -285,7 +286,7 @@ class Table:
 
     def _without_headings(self, choices: Choices) -> tuple[list[str], str]:
         dialect = self._file.dialect
-        if choices.read:
+        if choices.read or (choices.gyro and choices.accel):
             return [f'column{n + 1}' for n in range(dialect.width)], 'table'
         # With commas, eight columns are as likely to be EuRoC's, in which w comes first.
         if dialect.width == len(TUM) and dialect.delimiter in ('', '\t'):
