@@ -35,9 +35,7 @@ def write(folder: Path, container: str, laps: int, images: int = 0) -> Path:
     robot = Robot(1, seconds=LAP)
     base, sensor = robot.base, robot.base.carrying(robot.mount, robot.offset)
     gravity = np.array([0, 0, 9.81])
-    force = sensor.rotation.inv().apply(
-        np.gradient(sensor.velocity, 0.005, axis=0) + gravity
-    )
+    force = sensor.rotation.inv().apply(np.gradient(sensor.velocity, 0.005, axis=0) + gravity)
     q, pose, linear = (
         sensor.rotation.as_quat(),
         base.rotation.as_quat(),
