@@ -66,12 +66,14 @@ def transforms() -> Outcome:
         while publisher.poll() is None:
             peer.next_status()
             memory.append(megabytes(node))
-        judged = peer.status('tf', lambda status: status.level == STALE)
-        passed = judged['valid'] == 600_000 and not judged['jumps'] and memory[-1] - memory[20] < 2
+        checked = peer.status('tf', lambda status: status.level == STALE)
+        passed = (
+            checked['valid'] == 600_000 and not checked['jumps'] and memory[-1] - memory[20] < 2
+        )
         return (
             passed,
-            f'{judged["valid"]} of 600000 judged; {memory[20]:.1f} MB at 20 s, {memory[-1]:.1f} '
-            'MB at the end',
+            f'{checked["valid"]} of 600000 checked; {memory[20]:.1f} MB at 20 s, '
+            f'{memory[-1]:.1f} MB at the end',
         )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 from base64 import b64encode
 from collections.abc import Iterable, Iterator, Sequence
 from html import escape
@@ -17,7 +18,18 @@ from ..health.report import Report
 from .plots.evidence import figure_of, subjects
 from .plots.frames import draw_frames
 from .plots.saving import rendered, write
-from .report import COLUMNS, MANUAL, gaps, node_parameters, notes, shown, table_rows, when
+from .report import (
+    COLUMNS,
+    MANUAL,
+    causes,
+    gaps,
+    names_of,
+    node_parameters,
+    notes,
+    shown,
+    table_rows,
+    when,
+)
 from .terminal import printable
 
 MAX_ROWS = 200  # of each list
@@ -69,7 +81,7 @@ def write_page(report: Report, path: Path, source: str, command: str) -> None:
 
 
 def _verdict(report: Report, source: str) -> Iterator[str]:
-    count, open_count = len(report.findings), sum(c.result == 'not_checked' for c in report.checks)
+    count, open_count = len(causes(report)), sum(c.result == 'not_checked' for c in report.checks)
     level = max((s.level for s in report.topics.values()), key=lambda level: level.urgency).name
     if count:
         title = f'{count} finding{"s" if count > 1 else ""} to look into'
@@ -84,7 +96,7 @@ def _verdict(report: Report, source: str) -> Iterator[str]:
     else:
         title = 'No faults found'
     yield f'<header class="{level}"><h1>{title}</h1><small>{_text(source)}</small><ul>'
-    for n, (name, finding) in enumerate(_each_finding(report)):
+    for n, ((name, finding), *_) in enumerate(_by_urgency(report)):
         first = finding.message.partition('. ')[0].rstrip('.')
         yield (
             f'<li><a href="#f{n}">{finding.level.name} {_text(shown(name))}</a>: '
@@ -103,20 +115,15 @@ def _findings(report: Report, command: str) -> Iterator[str]:
         (name, finding and finding.kind): (name, s, finding)
         for name, s, finding in subjects(report)
     }
-    for n, (name, finding) in enumerate(_each_finding(report)):
+    for n, cause in enumerate(_by_urgency(report)):
+        name, finding = cause[0]
         level = finding.level.name
         yield (
-            f'<article id="f{n}" class="{level}"><h3>{level} {_text(shown(name))}: '
-            f'{_text(finding.kind)}</h3>'
+            f'<article id="f{n}" class="{level}"><h3>{level} {_text(names_of(cause))}: '
+            f'{_text(finding.kind)}</h3><small>first at {when(finding)}</small>'
         )
-        message = (
-            finding.message.removesuffix(finding.fix)
-            if finding.transform and finding.fix
-            else finding.message
-        )
-        yield f'<small>first at {when(finding)}</small><p>{_text(message)}</p>'
-        if finding.fix:
-            yield _to_copy(finding.fix)
+        for each in cause:
+            yield from _advice(*each, command, named=len(cause) > 1)
         if subject := plots.get((name, finding.kind)):
             curves = finding.curves
             what = f'{curves.expected[0]} and {curves.measured[0]}' if curves else name
@@ -167,11 +174,19 @@ def _rest(report: Report) -> Iterator[str]:
     yield f'<p>And {_text(folded.partition(";")[0])}.</p>' if folded else ''
 
 
-def _each_finding(report: Report) -> list[tuple[str, Finding]]:
-    found = [
-        (name, finding) for name, stream in report.topics.items() for finding in stream.findings
-    ]
-    return sorted(found, key=lambda each: -each[1].level.urgency)[:MAX_ROWS]
+def _advice(name: str, finding: Finding, command: str, named: bool) -> Iterator[str]:
+    message, fix = finding.message, finding.fix
+    if fix and finding.transform:
+        message = message.removesuffix(fix)
+    elif fix and command:
+        message += ' This command does that to a copy of the bag:'
+        fix = f'{command} {shlex.join(["--topic", name, "--correction", fix])}'
+    whose = f'<b>{_text(shown(name))}</b>: ' if named else ''
+    yield f'<p>{whose}{_text(message)}</p>{_to_copy(fix) if fix else ""}'
+
+
+def _by_urgency(report: Report) -> list[list[tuple[str, Finding]]]:
+    return sorted(causes(report), key=lambda cause: -cause[0][1].level.urgency)[:MAX_ROWS]
 
 
 def _list(heading: str, items: Sequence[str]) -> Iterator[str]:

@@ -29,6 +29,20 @@ def table_rows(report: Report, everything: bool) -> tuple[list[list[str]], str]:
     return rows, f'{len(quiet)} static transforms; --all lists them' if quiet else ''
 
 
+def causes(report: Report) -> list[list[tuple[str, Finding]]]:
+    """Return the findings by their cause: two streams that disagree with each other share one."""
+    found: dict[tuple[str, frozenset[str]], list[tuple[str, Finding]]] = {}
+    for name, stream in report.topics.items():
+        for finding in stream.findings:
+            streams = frozenset({name, finding.other or name})
+            found.setdefault((finding.kind, streams), []).append((name, finding))
+    return [*found.values()]
+
+
+def names_of(cause: Sequence[tuple[str, Finding]]) -> str:
+    return ' or '.join(shown(name) for name, _ in cause)
+
+
 def notes(report: Report) -> Iterator[str]:
     """Yield each note once, after the streams that it is on."""
     streams: dict[str, list[str]] = {}
@@ -94,11 +108,13 @@ def lines_of(report: Report, everything: bool, command: str) -> Iterator[str]:
     yield from (coloured(line[:5], Level[line[:5].strip()]) + line[5:] for line in lines)
     if folded:
         yield f'{coloured("OK   ", Level.OK)}  {folded}'
-    for name, stream in report.topics.items():
-        for finding in stream.findings:
-            level = coloured(finding.level.name, finding.level)
-            yield f'\n{level} {shown(name)}, first at {when(finding)}: {finding.kind}'
-            yield textwrap.indent(printable(finding.message), '  ')
+    for cause in causes(report):
+        first = cause[0][1]
+        level = coloured(first.level.name, first.level)
+        yield f'\n{level} {names_of(cause)}, first at {when(first)}: {first.kind}'
+        for name, finding in cause:
+            whose = f'{shown(name)}: ' if cause[1:] else ''
+            yield textwrap.indent(whose + printable(finding.message), '  ')
     yield ''
     for line in report.damage:
         yield f'{coloured("damaged", Level.ERROR)}: {printable(line)}; the rest was checked'

@@ -23,7 +23,7 @@ def align_vectors(
 ) -> Array:
     """Return the quaternion (..., 4) that best turns n vectors u (..., n, 3) onto v.
 
-    It has the least sum of weight * |R u - v|^2, so a longer vector counts for more. Parallel
+    It has the least sum of `weight * |R u - v|^2`, so a longer vector counts for more. Parallel
     vectors leave the turn about them open, and get the shortest rotation that fits.
 
     Quaternions are x, y, z, w, or w, x, y, z with `scalar_first`. Raises InvalidRotation for

@@ -169,7 +169,7 @@ def nearest_rotation(matrix: Values) -> Array:
 
 
 def random(shape: int | Shape = (), rng: Any = None, *, scalar_first: bool = False) -> Array:
-    """Return uniformly distributed quaternions (*shape, 4). `rng` is a Generator or a seed.
+    """Return uniformly distributed quaternions `(*shape, 4)`. `rng` is a Generator or a seed.
 
     Quaternions are x, y, z, w, or w, x, y, z with `scalar_first`. Raises ValueError for a bad
     `shape` or `rng`.

@@ -39,7 +39,7 @@ def summarise(
     tolerance: float,
     repair_limit: float,
 ) -> tuple[Validity, Summary]:
-    """Judge one rotation and, unless it is refused, write it in every form."""
+    """Validate one rotation and, unless it is refused, write it in every form."""
     euler = parse_sequence(sequence)
     validity = validate(source, values, tolerance, repair_limit)
     if not validity:

@@ -3,9 +3,11 @@
 import json
 import os
 import re
+import shlex
 import shutil
 import subprocess
 from html import unescape
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,6 +18,7 @@ pytest.importorskip('matplotlib')
 from support.bags import Bag
 from support.checking import block
 
+from rot_convert import check_recording
 from rot_convert.health.checker import Checker
 from rot_convert.health.names import Selection
 from rot_convert.health.settings import Settings
@@ -71,6 +74,29 @@ def test_each_finding_has_its_plot_and_its_fix(command, tmp_path):
         0,
     )
     assert page['selected'].startswith('ros2 run tf2_ros static_transform_publisher')
+
+
+def test_two_streams_that_disagree_are_one_finding(command, data, tmp_path):
+    result = command('check', data / 'jackal.bag', '--report', tmp_path / 'a.html')
+    assert result.out.count(': turn_scale') == 1
+    assert 'WARN /imu/data or /jackal_velocity_controller/odom, first at' in result.out
+    page = seen(tmp_path / 'a.html')
+    assert (page['title'], page['drawn']) == ('1 finding to look into', [True])
+
+
+def test_the_command_on_the_page_corrects_its_finding(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    command('demo', '--bag', 'my demo')
+    command('check', 'my demo', '--report', 'a.html')
+    pasted = re.findall(
+        r'<pre>rot_convert (correct .*? --topic .*?)</pre>', Path('a.html').read_text()
+    )
+    assert command(*shlex.split(unescape(pasted[-1]))).status == 0
+    kinds = [
+        {finding.kind for finding in check_recording(bag).topics['/odom'].findings}
+        for bag in ('my demo', 'corrected')
+    ]
+    assert kinds[0] and not kinds[1]
 
 
 def test_names_stay_text(command, tmp_path):

@@ -27,7 +27,7 @@ _QUANTITIES = {
     ),
     'jump': ('speed', 'turn rate of the pose (rad/s)'),
     'twist_spike': ('twist', 'twist.angular.z (rad/s)'),
-    **dict.fromkeys(('stamps_backwards', 'stamps_unusable'), ('stamp', 'header.stamp (s)')),
+    **dict.fromkeys(('stamps_backwards', 'stamps_unusable'), ('stamp', 'step of the stamps (s)')),
     'stopped': ('gap', 'time between messages (s)'),
 }
 

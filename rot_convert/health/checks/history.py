@@ -29,8 +29,8 @@ class Envelope(NamedTuple):
 class History(Check):
     """Doubles the width of its bins whenever it is full.
 
-    Angles are in degrees, `speed` and `twist` in rad/s, `stamp` in seconds after the first, and
-    `gap` is the time since the sample before.
+    Angles are in degrees, `speed` and `twist` in rad/s, and `stamp` and `gap` are the
+    seconds since the sample before, by its stamp and by its arrival.
     """
 
     needs_time = False
@@ -52,7 +52,7 @@ class History(Check):
         correction = parse_correction(self.settings.correction)
         q = correction.quaternion(block.q[usable].T, isinstance(samples.form, Quaternion))
         table[usable, 1:4] = euler_from_quaternion(np.transpose(q), degrees=True)
-        table[:, 0], table[:, 4], table[:, 7], table[:, 8] = block.time, block.error, stamp, gap
+        table[:, 0], table[:, 4], table[:, 7], table[:, 8] = block.time, block.error, dt, gap
         table[:, 5] = angle / np.where(dt > 0.0, dt, gap).clip(min=0.005)
         table[:, 6] = math.nan if samples.angular is None else samples.angular[:, 2]
         table[~(abs(table) < 1e100)] = math.nan

@@ -126,7 +126,8 @@ def _finding(check: str, pair: Pair, motion: Motion, sure: bool) -> Finding:
     kind, factor = check, None
     if check == 'turn_sign':
         factor, upright = -1.0, motion.up is None or abs(motion.up[1]) < ALONG
-        advice = 'Look for swapped wheels, or a yaw that is counted clockwise.'
+        cause = 'an axis that the driver negates' if motion.is_imu else 'swapped wheels'
+        advice = f'Look for {cause}, or a yaw that is counted clockwise.'
         steps = ('mirrored',) if upright else ()
     elif check == 'turn_scale' and motion.has_gyro and _is_degrees(value):
         kind, steps, factor = 'gyro_degrees', ('gyro_degrees',), math.radians(1.0)

@@ -26,6 +26,7 @@ ALONG = 0.7  # the cosine within which an axis of turning counts as up or down
 GROSS, MIN_GROSS_TURN = 3.0, math.radians(30.0)  # a ratio that needs no correlation
 SAME_SPEED = 0.7  # the correlation of two speeds that are one body's
 CHECKS = 'clock_mismatch', 'time_offset', 'turn_sign', 'turn_scale'
+UNLIKE = 'Its turns and those of its reference have too little in common.'
 TURN_IT = 'Turn left and right for ten seconds.'
 
 
@@ -113,6 +114,8 @@ def _check_time(pair: Pair) -> None:
     if abs(pair.shift) > MAX_LATENCY:
         pair.faults['clock_mismatch'] = offset
         pair.not_checked['time_offset'] = 'The two are on different clocks.'
+    elif fit.seconds >= MIN_TURNING and not pair.turns_alike:
+        pair.not_checked['time_offset'] = UNLIKE
     elif not (pair.turns_alike and fit.lag_shows):
         pair.not_checked['time_offset'] = f'The rate of turning changes too little. {TURN_IT}'
     elif abs(offset) > least:
@@ -126,7 +129,7 @@ def _check_time(pair: Pair) -> None:
 def _check_sign(pair: Pair, bodies: Bodies) -> None:
     source, reference, fit = pair.source, pair.reference, pair.fit
     if not pair.turns_alike:
-        pair.not_checked['turn_sign'] = 'Their turns have too little in common.'
+        pair.not_checked['turn_sign'] = UNLIKE
         return
     if fit.alignment and fit.alignment.handedness_shown:
         if fit.alignment.mirrored:
@@ -168,7 +171,7 @@ def _check_scale(pair: Pair, sure: bool) -> None:
         if not (sure or pair.turns_alike):
             pair.doubt = 'Their turns have little in common, so they may be on different bodies.'
     else:
-        pair.not_checked['turn_scale'] = f'Their turns have too little in common. {TURN_IT}'
+        pair.not_checked['turn_scale'] = f'{UNLIKE} {TURN_IT}'
 
 
 def _only_rocks(pair: Pair) -> bool:

@@ -1,1 +1,1 @@
-"""Judging an Imu by its own witnesses: the gyro and the accelerometer."""
+"""Checking an Imu's orientation against its own gyro and accelerometer."""
