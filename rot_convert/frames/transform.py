@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from transforms3d import affines
 
 from ..so3.arguments.arrays import Array
 from ..so3.conversions import matrix_from_quaternion, quaternion_from_matrix
@@ -41,7 +40,9 @@ class Transform:
 
     @property
     def affine(self) -> Array:
-        return affines.compose(self.translation, self.rotation, np.ones(3))
+        from transforms3d.affines import compose  # only now: it loads 4 MB of numpy.random
+
+        return compose(self.translation, self.rotation, np.ones(3))
 
     def with_affine(self, affine: Array) -> Transform:
         translation, quaternion = affine[:3, 3] + 0.0, quaternion_from_matrix(affine[:3, :3])

@@ -12,6 +12,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import chain
 from operator import itemgetter
 from typing import Any
 
@@ -71,13 +72,11 @@ class Listener:
     ) -> None:
         self._node, self._topic, self._class = node, topic, message_class
         self._backlog: deque[bytes] = deque()
+        # For each kind of subscription: the time of sending, that kind, and the message.
+        self._taken: tuple[list[tuple[int, int, bytes]], ...] = [], [], []
         self._consume, self._deliver, self._is_deferred = deliver, self._backlog.append, False
-        self._loop, self._ordered, self._deduplicator, self._dropped = (
-            loop,
-            ordered,
-            Deduplicator(),
-            0,
-        )
+        self._loop, self._ordered = loop, ordered
+        self._deduplicator, self._dropped = Deduplicator(), 0
         self._subscriptions: dict[int, Any] = {}
         self._needed_at: dict[int, float] = {}
         self._history: list[bytes] = []  # which only the latched subscription has heard so far
@@ -132,6 +131,9 @@ class Listener:
         )
 
     def _close(self, kind: int) -> None:
+        if self._taken[kind]:
+            self._take(math.inf)
+            self._sort_out()
         self._node.destroy_subscription(self._subscriptions.pop(kind))
         self._needed_at.pop(kind, None)
         self._deduplicator.closed(kind)
@@ -140,39 +142,55 @@ class Listener:
             self._reorder = None
 
     def _on_message(self, kind: int, data: bytes) -> None:
-        # Taking all that waits shows how much it is, and keeps the subscriptions in step.
-        waiting, overflow = [(0, kind, data)], False
-        for each, subscription in self._subscriptions.items():
-            before = len(waiting) - (each == kind)
-            waiting += [(t, each, m) for t, m in waiting_messages(subscription, DEPTH + 1)]
-            overflow |= len(waiting) - before > DEPTH
-        if len(self._subscriptions) > 1:
+        # A callback is not told when its message was sent, but it is no older than the last.
+        taken = self._taken[kind]
+        taken.append((taken[-1][0] if taken else 0, kind, data))
+        if not self._is_deferred:
+            self._work()
+
+    def _work(self, seconds: float = SLICE) -> None:
+        """Take and deliver for a while. The rest waits until timers and services had a turn."""
+        if any(self._taken) and self._take(time.monotonic() + seconds):
+            self._sort_out()
+        end = time.monotonic() + seconds
+        while self._backlog:
+            self._consume(self._backlog.popleft())
+            if self._backlog and time.monotonic() > end:
+                break
+        if (self._backlog or any(self._taken)) and not self._is_deferred:
+            self._is_deferred = True
+            self._loop.soon(self._resume)
+
+    def _resume(self) -> None:
+        self._is_deferred = False
+        self._work()
+
+    def _take(self, end: float) -> bool:
+        """Take all that waits: that shows how much it is, and keeps the subscriptions in step.
+
+        Return whether that was done by the time `end`.
+        """
+        for kind, subscription in self._subscriptions.items():
+            taken = self._taken[kind]
+            for sent, data in waiting_messages(subscription, DEPTH + 1 - len(taken)):
+                taken.append((sent, kind, data))
+                if time.monotonic() > end:
+                    return False
+        return True
+
+    def _sort_out(self) -> None:
+        taken, self._taken = self._taken, ([], [], [])
+        waiting = [*chain(*taken)]
+        if len(waiting) > max(map(len, taken)):  # from several subscriptions
             waiting.sort(key=itemgetter(0))
-        for _, each, message in waiting:
-            self._receive(each, message)
-        if overflow or len(self._backlog) > DEPTH:
+        for _, kind, data in waiting:
+            self._receive(kind, data)
+        if max(map(len, (*taken, self._backlog))) > DEPTH:
             if self._reorder:
                 self._reorder.release()
             while len(self._backlog) > KEPT:
                 self._backlog.popleft()
                 self._dropped += 1
-        if not self._is_deferred:
-            self._work()
-
-    def _work(self, seconds: float = SLICE) -> None:
-        """Deliver for a while, and leave the rest until timers and services have had a turn."""
-        end = time.monotonic() + seconds
-        while self._backlog:
-            self._consume(self._backlog.popleft())
-            if self._backlog and time.monotonic() > end:
-                if not self._is_deferred:
-                    self._is_deferred = True
-                    self._loop.soon(self._resume)
-                return
-
-    def _resume(self) -> None:
-        self._is_deferred = False
-        self._work()
 
     def _receive(self, kind: int, data: bytes) -> None:
         is_new = self._deduplicator.is_new(kind, data)
