@@ -9,7 +9,7 @@ from ..so3.arguments.forms import Form, forms_by_name
 from ..so3.validity import quoted
 
 SPELLING = 'FIELD FORM [OPTION...], such as "q quaternion scalar_first" or "vector euler degrees"'
-_FORM = r'quaternion|matrix|axis[_-]angle|rotation[_-]vector|euler'
+_FORM = '|'.join(forms_by_name()).replace('_', '[_-]')
 _FLAGS = {
     'scalar_first': ('quaternion',),
     'scalar_last': ('quaternion',),
