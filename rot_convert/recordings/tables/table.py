@@ -17,7 +17,7 @@ from ...failure import Failure
 from ...health.names import Selection
 from ...health.samples import Samples, Source
 from ...so3.arguments.arrays import Array
-from ...so3.arguments.forms import XYZW, Euler, Form, Quaternion, euler_form
+from ...so3.arguments.forms import XYZW, Euler, Form, Matrix, Quaternion, euler_form
 from ..rows import Batch, Rows, csv_line
 from .blocks import Block, TableFile
 from .clock import NANOSECONDS, Clock, find_clock, seconds_of
@@ -324,10 +324,11 @@ class Table:
 def _title(form: Form) -> str:
     if isinstance(form, Quaternion):
         return f'quaternion {" ".join(form.fields)}'
-    if not hasattr(form, 'degrees'):
-        return f'matrix, {"passive" if getattr(form, "passive", False) else "active"}, row by row,'
+    if isinstance(form, Matrix):
+        return f'matrix, {"passive" if form.passive else "active"}, row by row,'
     sequence = f', {form.sequence.name}' if isinstance(form, Euler) else ''
-    return f'{form.name}{sequence}, {"degrees" if form.degrees else "radians"},'
+    unit = f', {"degrees" if form.degrees else "radians"}' if hasattr(form, 'degrees') else ''
+    return f'{form.name}{sequence}{unit},'
 
 
 def _in_si(block: Block, vector: Vector | None) -> Array:
