@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
+from functools import lru_cache
 
 RELIABLE, BEST_EFFORT, LATCHED = range(3)  # the kinds of subscription
 MEMORY = 1.0  # seconds, at least, that a message is remembered
 RESENT = 7.0  # the same while a copy may come: Fast DDS can take 3 s for each try to resend
+
+Counts = tuple[int, ...]  # how often each kind of subscription has heard some content
 
 
 def content(data: bytes) -> bytes:
@@ -21,18 +25,15 @@ class Deduplicator:
     """
 
     def __init__(self) -> None:
-        self._heard: dict[int, list[int]] = {}  # hash of the content: count in each subscription
-        self._heard_before: dict[int, list[int]] = {}
+        self._heard: dict[int, Counts] = {}  # by the hash of the content
+        self._heard_before: dict[int, Counts] = {}
         self._forgot_at = time.monotonic()
 
     def is_new(self, kind: int, data: bytes) -> bool:
         key = hash(content(data))
-        counts = self._heard.get(key)
-        if counts is None:
-            counts = self._heard[key] = self._heard_before.get(key) or [0, 0, 0]
-        is_new = counts[kind] == max(counts)
-        counts[kind] += 1
-        return is_new
+        counts = self._heard.get(key) or self._heard_before.get(key) or (0, 0, 0)
+        self._heard[key] = _with(counts, kind, counts[kind] + 1)
+        return counts[kind] == max(counts)
 
     def forget_the_old(self, copies_may_come: bool) -> None:
         if time.monotonic() - self._forgot_at > (RESENT if copies_may_come else MEMORY):
@@ -40,15 +41,17 @@ class Deduplicator:
 
     def opened(self, kind: int) -> None:
         if kind == BEST_EFFORT:  # it gets no history, so it owes no copy of what came before
-            for counts in self._counts():
-                counts[kind] = max(counts)
+            self._set(kind, max)
 
     def closed(self, kind: int) -> None:
-        for counts in self._counts():
-            if (
-                counts[kind] > 1
-            ):  # a lead in repeated content would silence the other subscriptions
-                counts[kind] = 0
+        # A lead in repeated content would silence the other subscriptions.
+        self._set(kind, lambda counts: counts[kind] if counts[kind] <= 1 else 0)
 
-    def _counts(self) -> list[list[int]]:
-        return [*self._heard.values(), *self._heard_before.values()]
+    def _set(self, kind: int, count: Callable[[Counts], int]) -> None:
+        for heard in self._heard, self._heard_before:
+            heard |= {key: _with(counts, kind, count(counts)) for key, counts in heard.items()}
+
+
+@lru_cache  # nearly all messages have the same counts, and so share one tuple
+def _with(counts: Counts, kind: int, count: int) -> Counts:
+    return (*counts[:kind], count, *counts[kind + 1 :])

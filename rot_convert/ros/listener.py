@@ -172,7 +172,8 @@ class Listener:
         """
         for kind, subscription in self._subscriptions.items():
             taken = self._taken[kind]
-            for sent, data in waiting_messages(subscription, DEPTH + 1 - len(taken)):
+            room = DEPTH + 1 - len(taken) - len(self._backlog)  # which is enough to overflow
+            for sent, data in waiting_messages(subscription, room):
                 taken.append((sent, kind, data))
                 if time.monotonic() > end:
                     return False

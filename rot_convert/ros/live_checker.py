@@ -15,7 +15,7 @@ from ..messages.layout import Layout
 from ..messages.sampling import UNDECODABLE, NameTooLong, sample
 from .topic_reader import TopicReader
 
-BATCH, BATCH_BYTES = 2000, 4 << 20  # after which messages are checked without a report being due
+BATCH, BATCH_BYTES = 1200, 4 << 20  # after which messages are checked without a report being due
 
 
 class LiveChecker:
