@@ -115,6 +115,35 @@ def test_a_third_source_says_which_is_wrong():
     }
 
 
+@pytest.mark.parametrize('seed', range(4))
+@pytest.mark.parametrize('wrong', ['/imu/data', '/odom'])
+def test_a_stream_that_is_made_from_another_is_no_third_source(seed, wrong):
+    robot = Robot(seed, mount=Rotation.identity())
+    spoil(robot, 'turn_scale')
+    robot['/imu/data']['oriented'], source = True, robot[wrong]
+    position = source.get('position', np.zeros((len(source['q']), 3)))
+    # As the node's outputs are, or the transform of an orientation filter.
+    name = '/odom/pose' if wrong == '/odom' else '/filter/pose'
+    copy = {key: source[key][::3] for key in ('stamp', 'arrival', 'q')}
+    robot[name] = copy | {'type': 'pose', 'frame': 'odom', 'position': position[::3]}
+    findings = found(report_on(robot))
+    assert ('/odom', 'turn_scale') in findings or ('/imu/data', 'turn_scale') in findings
+    assert not any(finding.sure for finding in findings.values())
+
+
+@pytest.mark.parametrize('wheels', ['/odom', '/wheel/odom'])
+def test_a_filter_that_follows_the_imu_does_not_outvote_the_wheels(wheels):
+    robot = Robot(2)
+    spoil(robot, 'turn_sign')
+    robot[wheels] = robot.pop('/odom')
+    fused = robot.odometry(robot.base)
+    robot['/odometry/filtered'] = fused = fused | {'arrival': fused['stamp']}
+    robot['/tf:odom->base_link'] = fused | {'type': 'transform'}
+    findings = found(report_on(robot))
+    assert {(wheels, 'turn_sign'), ('/imu/data', 'turn_sign')} <= {*findings}
+    assert not any(finding.sure for finding in findings.values())
+
+
 def test_a_wxyz_quaternion_is_not_also_a_mounting():
     for seed in range(6):
         robot = Robot(seed, 'drone' if seed % 2 else 'level', gps=True)

@@ -20,8 +20,10 @@ _UNDECIDED = 'Two sources do not say which of them is wrong; a third would.'
 
 def outcomes_of(pairs: Sequence[Pair], epoch: float) -> Iterator[Outcome]:
     """Weigh the pairs of one reference together. `epoch` is the time of the run's first sample."""
+    group = [motion for pair in pairs for motion in (pair.source, pair.reference)]
+    voting = [p for p in pairs if _has_a_say(p.source, group) and not p.reference.is_fused]
     for check in CHECKS:
-        made = [p for p in pairs if check not in p.not_checked and not p.doubt]
+        made = [p for p in voting if check not in p.not_checked and not p.doubt]
         against = [p for p in made if check in p.faults]
         confirmed = any(
             check not in p.faults and not _is_copy(p.source, p.reference) for p in made
@@ -51,6 +53,8 @@ def outcomes_of(pairs: Sequence[Pair], epoch: float) -> Iterator[Outcome]:
 
 def _is_copy(a: Motion, b: Motion) -> bool:
     """Say whether two sources repeat one measurement, so that their agreement proves nothing."""
+    if _is_made_from(a, b) or _is_made_from(b, a):
+        return True
     if a.is_imu != b.is_imu:
         return False
     if a.is_transform != b.is_transform and (a.track.frame, a.body) == (b.track.frame, b.body):
@@ -59,6 +63,22 @@ def _is_copy(a: Motion, b: Motion) -> bool:
     difference = lengths(a.rate.mean(starts) - b.rate.mean(starts))
     difference = difference[np.isfinite(difference)]
     return bool(len(difference) and np.quantile(difference, 0.9) < SAME_VALUES)
+
+
+def _is_made_from(motion: Motion, source: Motion) -> bool:
+    """Say whether a stream may be one of the node's outputs, or an orientation filter's result."""
+    parent, _, output = motion.name.rpartition('/')
+    travels = motion.velocity and np.ptp(motion.velocity.total[:, :3], axis=0).any()
+    return (parent == source.name and output != 'corrected') or (
+        source.is_imu and not (motion.is_imu or travels)
+    )
+
+
+def _has_a_say(motion: Motion, group: Sequence[Motion]) -> bool:
+    """A filter follows what it is fed, and a transform repeats the Odometry of the same frames."""
+    frames = motion.track.frame, motion.body
+    repeats = any(each.has_twist and (each.track.frame, each.body) == frames for each in group)
+    return not (motion.is_fused or (motion.is_transform and repeats))
 
 
 def _alike(check: str, a: Pair, b: Pair) -> bool:

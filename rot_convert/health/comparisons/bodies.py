@@ -138,6 +138,7 @@ def _rank(motion: Motion) -> tuple[bool | str, ...]:
         not motion.is_base or motion.is_imu,
         not motion.has_twist,
         not motion.is_imu,
+        motion.is_fused,
         motion.track.frame.endswith('map'),  # which jumps
         motion.name,
     )

@@ -21,6 +21,7 @@ from ..corrections import GRAVITY, joined, parse_correction
 WINDOW, HOP = 0.5, 0.1  # s: rates are compared as means over windows, which start this far apart
 MAX_POSE_GAP = 2.5  # s between two poses, across which the motion is unknown
 CLOCK_RESET = 1.0  # s by which stamps go back when a bag loops; what came before is dropped
+_FUSED = re.compile(r'(?i)filtered|(?<![a-z])(eskf|ekf|ukf|fused|fusion)')
 # A filter corrects its pose in jumps: steps this large, and this many times those beside them.
 JUMP_RADIANS, JUMP_METRES, JUMP_FACTOR = 0.03, 0.05, 4.0
 MAX_JUMPING = 0.5  # the share of all rotation that may come in jumps
@@ -161,6 +162,10 @@ class Motion:
             return None
         position = self._column('position') @ parse_correction(self.correction).position.matrix.T
         return self._of_steps(np.diff(position, axis=0), JUMP_METRES)
+
+    @property
+    def is_fused(self) -> bool:
+        return not self.is_imu and bool(_FUSED.search(self.name))
 
     @cached_property
     def has_gyro(self) -> bool:
