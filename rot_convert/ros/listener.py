@@ -186,7 +186,7 @@ class Listener:
             waiting.sort(key=itemgetter(0))
         for _, kind, data in waiting:
             self._receive(kind, data)
-        if max(map(len, (*taken, self._backlog))) > DEPTH:
+        if max(len(self._backlog), *map(len, taken)) > DEPTH:
             if self._reorder:
                 self._reorder.release()
             while len(self._backlog) > KEPT:
