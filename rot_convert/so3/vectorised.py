@@ -59,9 +59,9 @@ class Vectorised:
     def run(self, *arguments: Any) -> Any:
         """Serve any arguments, which are followed by `tolerance` and `repair_limit`."""
         batch = Batch([*map(Operand.array, self._parts, arguments)], self._shapes)
-        return self._run_batch(batch, arguments[-2], max(arguments[-2:]))
+        return self.run_batch(batch, arguments[-2], max(arguments[-2:]))
 
-    def _run_batch(self, batch: Batch, tolerance: float, limit: float) -> Any:
+    def run_batch(self, batch: Batch, tolerance: float, limit: float) -> Any:
         if not batch.shape:
             floats = batch.floats()
             return self._result.pack(self._formula(Floats, floats, limit, batch, 0, tolerance))

@@ -29,6 +29,7 @@ FEW = 14  # rows, up to which floats are quicker than columns
 class Compiled(Vectorised):
     def __init__(self, kernel: Kernel, result: Operand, operands: Sequence[Operand]) -> None:
         super().__init__(kernel, result, operands)
+        self._plain = Vectorised(kernel, result, operands)
         self._on_rows = cache(self._compile_for_rows)
         self._on_columns = cache(self._compile_for_columns)
         self._is_linear = cache(self._find_linear)
@@ -81,7 +82,8 @@ class Compiled(Vectorised):
         at_once = self._at_once(*map(shape_of, arrays))
         if at_once and (answer := at_once(limit, *arrays)) is not None:
             return answer
-        return self._run_batch(Batch(arrays, self._shapes), tolerance, limit)
+        runner = self._plain if at_once else self  # a program that has given up is not run again
+        return runner.run_batch(Batch(arrays, self._shapes), tolerance, limit)
 
     def _fill(
         self,
