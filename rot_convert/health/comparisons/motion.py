@@ -47,6 +47,8 @@ class Integral(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Motion:
+    """The motions of all streams are held at once, so only the most used tables are cached."""
+
     name: str
     type_name: str
     track: Track
@@ -89,12 +91,13 @@ class Motion:
         rows = np.flatnonzero(np.isfinite(clock))
         resets = np.flatnonzero(np.diff(clock[rows]) < -CLOCK_RESET)
         rows = rows[resets[-1] + 1 if len(resets) else 0 :]
-        return rows[np.diff(np.maximum.accumulate(clock[rows]), prepend=-math.inf) > 0.0]
+        rows = rows[np.diff(np.maximum.accumulate(clock[rows]), prepend=-math.inf) > 0.0]
+        return slice(None) if len(rows) == len(clock) else rows
 
     def _column(self, name: str) -> Array:
         return self.track.columns[name][self._rows]
 
-    @cached_property
+    @property
     def arrival(self) -> Array:
         return self._column('time')
 
@@ -114,7 +117,7 @@ class Motion:
         """Return when these times arrived, in seconds after the run's first sample."""
         return np.interp(times, self.time, self.arrival)
 
-    @cached_property
+    @property
     def q(self) -> Array:
         q = self._column('q') if self.trusts_orientation else self._column('q') * math.nan
         correction = parse_correction(self.correction)
@@ -124,7 +127,7 @@ class Motion:
             )
         return np.transpose(correction.quaternion(q.T, self.track.is_quaternion))
 
-    @cached_property
+    @property
     def matrices(self) -> Array:
         return np.transpose(rotations.quaternion_to_matrix([*self.q.T])).reshape(-1, 3, 3)
 
@@ -137,10 +140,11 @@ class Motion:
         matrices = self.matrices_at(times)
         return np.arctan2(matrices[:, 1, 0], matrices[:, 0, 0])
 
-    @cached_property
+    @property
     def _turns(self) -> Array:
         """The rotation vector from each row to the next, in the body's axes."""
-        x, y, z, w = np.array(product(conjugate([*self.q[:-1].T]), [*self.q[1:].T]))
+        q = self.q
+        x, y, z, w = np.array(product(conjugate([*q[:-1].T]), [*q[1:].T]))
         sine = np.sqrt(x * x + y * y + z * z)
         factor = np.copysign(2.0 * np.arctan2(sine, abs(w)) / (sine + 1e-300), w)
         return np.transpose([x, y, z] * factor)
@@ -152,8 +156,10 @@ class Motion:
     @cached_property
     def is_jumpy(self) -> bool:
         """Whether the pose turns mostly in jumps, which say nothing of its rate."""
+        if self.has_gyro:
+            return False
         smooth = lengths(np.diff(self.pose_rate.total[:, :3], axis=0)).sum()
-        return not self.has_gyro and smooth < (1.0 - MAX_JUMPING) * np.nansum(lengths(self._turns))
+        return bool(smooth < (1.0 - MAX_JUMPING) * np.nansum(lengths(self._turns)))
 
     @cached_property
     def velocity(self) -> Integral | None:
@@ -177,7 +183,7 @@ class Motion:
         gyro = parse_correction(self.correction).gyro
         return self._of_readings('gyro', gyro.matrix) if self.has_gyro else self.pose_rate
 
-    @cached_property
+    @property
     def acceleration(self) -> Integral:
         return self._of_readings(
             'acceleration', parse_correction(self.correction).acceleration.matrix
@@ -186,7 +192,8 @@ class Motion:
     @cached_property
     def twist(self) -> tuple[Integral, Integral]:
         """Linear and angular."""
-        halfway = np.nan_to_num(0.5 * (self.matrices[1:] + self.matrices[:-1]))
+        matrices = self.matrices
+        halfway = np.nan_to_num(0.5 * (matrices[1:] + matrices[:-1]))
         linear, angular = parse_correction(self.correction).twist_maps(halfway)
         return self._of_readings('linear', linear), self._of_readings('angular', angular)
 
