@@ -36,14 +36,18 @@ BEST_EFFORT = QoSProfile(depth=20000, reliability=ReliabilityPolicy.BEST_EFFORT)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 _START = 'import sys, _rot_convert_start; sys.exit(_rot_convert_start.node())'
+# As on a distribution whose private parts are not those that we know. The import is slow, and
+# comes before the entry point's own signal handlers.
+_WITHOUT_WAIT_SETS = """
+import os, signal
+for number in signal.SIGINT, signal.SIGTERM:
+    signal.signal(number, lambda *_: os._exit(0))
+from rot_convert.ros import executor
+executor._WaitSets = None
+"""
 NODE = {
     'own': [sys.executable, '-c', _START],
-    # As on a distribution whose private parts are not those that we know.
-    'fallback': [
-        sys.executable,
-        '-c',
-        f'from rot_convert.ros import executor; executor._WaitSets = None; {_START}',
-    ],
+    'fallback': [sys.executable, '-c', _WITHOUT_WAIT_SETS + _START],
 }
 _NAMESPACES = (f'/test{os.getpid()}_{n}' for n in itertools.count())
 
