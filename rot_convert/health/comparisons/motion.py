@@ -47,7 +47,7 @@ class Integral(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Motion:
-    """The motions of all streams are held at once, so only the most used tables are cached."""
+    """All streams' motions are held at once, so the plain properties are made anew at each use."""
 
     name: str
     type_name: str

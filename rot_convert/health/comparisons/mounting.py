@@ -167,9 +167,8 @@ def _yaw_from_acceleration(imu: Motion, pair: Pair, matrix: Array) -> tuple[floa
     push = (after - before) / width
     base = into_body(orientation, push + (9.81 * _Z if imu.gravity is not None else 0.0))
     offsets = np.linspace(0.0, width, 5)  # the same triangular weights as a second difference has
-    own = np.mean(
-        [imu.acceleration.mean(pair.own_times(starts + s), width) for s in offsets], axis=0
-    )
+    acceleration = imu.acceleration
+    own = np.mean([acceleration.mean(pair.own_times(starts + s), width) for s in offsets], axis=0)
     rates = [reference.rate.mean(starts + s, width)[:, 2] for s in offsets]
     lever = 1j * (rates[-1] - rates[0]) / width - np.mean(np.square(rates), axis=0)
     columns = np.array(
