@@ -10,10 +10,14 @@ import sys
 import time
 
 
-def node() -> int:
-    """Run rot_convert_node."""
+def exit_on_signal() -> None:
     for number in signal.SIGINT, signal.SIGTERM:
         signal.signal(number, lambda *_: os._exit(0))
+
+
+def node() -> int:
+    """Run rot_convert_node."""
+    exit_on_signal()
     from rot_convert.ros.node.main import main
 
     return main(sys.argv)

@@ -36,12 +36,11 @@ BEST_EFFORT = QoSProfile(depth=20000, reliability=ReliabilityPolicy.BEST_EFFORT)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 _START = 'import sys, _rot_convert_start; sys.exit(_rot_convert_start.node())'
-# As on a distribution whose private parts are not those that we know. The import is slow, and
-# comes before the entry point's own signal handlers.
+# As on a distribution whose private parts are not those that we know. The import is slow, so
+# signals are handled before it.
 _WITHOUT_WAIT_SETS = """
-import os, signal
-for number in signal.SIGINT, signal.SIGTERM:
-    signal.signal(number, lambda *_: os._exit(0))
+import _rot_convert_start
+_rot_convert_start.exit_on_signal()
 from rot_convert.ros import executor
 executor._WaitSets = None
 """
