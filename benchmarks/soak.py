@@ -19,7 +19,6 @@ from support.harness import BEST_EFFORT, LATCHED, OK, STALE
 from rot_convert.ros.node.parameters import OUTPUTS
 
 Outcome = tuple[bool, str]
-HISTORY = 150  # seconds by which the comparisons hold all that they keep of a stream
 NICENESS = 10  # which makes a flood over ten times too much
 
 
@@ -37,10 +36,10 @@ def steady(inputs: int, rate: int) -> Outcome:
         node = peer.start(inputs=topics)
         with Load(peer, topics, rate) as load:
             load.run(rate, 300, lambda: memory.append(megabytes(node)))
-        full, peak = memory[HISTORY], max(memory)
-        passed = not load.lost and not load.reordered and memory[-1] - full < 2 and peak < 100
+        early, peak = memory[30], max(memory)
+        passed = not load.lost and not load.reordered and memory[-1] - early < 2 and peak < 100
         values = f'{load.heard} converted, {load.lost} lost, {load.reordered} reordered'
-        return passed, f'{values}; {full:.1f} MB at {HISTORY} s, {memory[-1]:.1f} MB at the end'
+        return passed, f'{values}; {early:.1f} MB at 30 s, {memory[-1]:.1f} MB at the end'
 
 
 def mixed_qos(executor: str) -> Outcome:
