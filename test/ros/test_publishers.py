@@ -1,7 +1,10 @@
 """Any publisher is heard, and each message once."""
 
 import itertools
+import re
+import signal
 import struct
+import sys
 from types import SimpleNamespace
 
 import pytest
@@ -13,7 +16,7 @@ from sensor_msgs.msg import Imu
 from support.examples import seconds
 from support.harness import BEST_EFFORT, LATCHED, OK, RELIABLE, STALE, WARN, imu
 
-from rot_convert.ros.listener import KEPT, Listener
+from rot_convert.ros.listener import KEPT, Listener, is_latched
 
 
 def send(peer, publisher, matrices, stamps):
@@ -57,6 +60,49 @@ def test_restart_with_another_qos(either):
     status = either.status('imu', lambda s: s.level == STALE)
     assert 'stopped' in status.message and status['received'] == 40
     assert [seconds(matrix) for matrix in matrices] == list(range(1, 41))
+
+
+SUBSCRIBER = """
+import sys, rclpy
+from sensor_msgs.msg import Imu
+rclpy.init()
+node = rclpy.create_node('subscriber')
+node.create_subscription(Imu, sys.argv[1], lambda m: print('heard', m.header.stamp.sec), 1000)
+try:
+    rclpy.spin(node)
+except BaseException:
+    pass
+"""
+
+
+def test_a_slow_subscriber_loses_nothing_when_the_outputs_become_latched(peer):
+    peer.start(inputs=['imu'], outputs=['corrected'])
+    topic = peer.node.resolve_topic_name('imu/corrected')
+    slow = peer.run([sys.executable, '-u', '-c', SUBSCRIBER, topic])
+
+    def heard():
+        return [int(stamp) for stamp in re.findall(r'heard (\d+)', slow.log)]
+
+    def latched():
+        return [*map(is_latched, peer.node.get_publishers_info_by_topic(topic))]
+
+    publisher = peer.publisher(Imu, 'imu')
+    timer = peer.node.create_timer(0.05, lambda: publisher.publish(imu(0)))
+    peer.wait(heard)
+    timer.cancel()
+    slow.send_signal(signal.SIGSTOP)
+    prompt = peer.listen(Imu, topic)
+    peer.next_status()
+    for stamp in range(1, 301):
+        publisher.publish(imu(stamp))
+    peer.wait(lambda: prompt and seconds(prompt[-1]) == 300)
+    peer.node.destroy_publisher(publisher)
+    peer.node.create_publisher(Imu, 'imu', LATCHED)
+    peer.wait(lambda: any(latched()))
+    slow.send_signal(signal.SIGCONT)
+    peer.wait(lambda: 300 in heard())
+    assert [stamp for stamp in heard() if stamp] == list(range(1, 301))
+    peer.wait(lambda: latched() == [True])
 
 
 def test_restart_with_another_type(peer):

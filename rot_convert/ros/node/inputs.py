@@ -67,6 +67,7 @@ class Input:
             self._held_until = 0.0
             while self._held and self._reader.layout:
                 self._convert(self._reader.layout, self._held.popleft())
+        self._outputs.close_replaced()
         self._reader.follow()
 
     def note_overload(self) -> None:

@@ -7,10 +7,12 @@ message does.
 from __future__ import annotations
 
 import math
+import time
 from struct import Struct, pack
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped, QuaternionStamped, Vector3Stamped
+from rclpy.duration import Duration
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rot_convert_msgs.msg import AxisAngleStamped, RotationMatrixStamped, ValidityStamped
@@ -22,6 +24,7 @@ from ...so3.arguments.forms import Quaternion, forms_by_name
 from ...so3.arguments.validation import validate
 from ...so3.formulas.algebra import canonical
 from ...so3.formulas.backends import Floats, Numbers
+from ..deduplication import RESENT
 from ..listener import DEPTH
 from .parameters import Parameters
 
@@ -45,6 +48,8 @@ class Outputs:
     def __init__(self, node: Node, base: str) -> None:
         self._node, self._base, self._qos = node, base, QoSProfile(depth=DEPTH)
         self._publishers: dict[str, Any] = {}
+        self._replaced: dict[str, Any] = {}  # by latched ones, but with messages still on the way
+        self._latched_at = 0.0
         self._last: Numbers = ()  # quaternion
 
     def configure(self, parameters: Parameters, own_type: Any, silent: bool) -> None:
@@ -65,8 +70,17 @@ class Outputs:
         self._qos = QoSProfile(
             depth=min(depth, DEPTH), durability=DurabilityPolicy.TRANSIENT_LOCAL
         )
-        self._offer(afresh=True)
+        self._replaced, self._publishers, self._latched_at = self._publishers, {}, time.monotonic()
+        self.close_replaced()
+        self._offer()
         return heard
+
+    def close_replaced(self) -> None:
+        """Destroy the replaced publishers that are done: what one has not delivered is lost."""
+        for name, publisher in [*self._replaced.items()]:
+            is_overdue = time.monotonic() - self._latched_at > RESENT
+            if is_overdue or publisher.wait_for_all_acked(Duration(seconds=0)):
+                self._node.destroy_publisher(self._replaced.pop(name))
 
     def publish(self, rotation: Rotation, stamp: int, lone: bool) -> bool:
         """Publish a verdict, and the forms of a message's only rotation. Say if it is usable."""
@@ -123,11 +137,12 @@ class Outputs:
         self._last = q
         return q
 
-    def _offer(self, afresh: bool = False) -> None:
+    def _offer(self) -> None:
         kinds = {name: _TYPES[name] or self._own_type for name in self._names}
-        for name, publisher in [*self._publishers.items()]:
-            if afresh or kinds.get(name) is not publisher.msg_type:
-                self._node.destroy_publisher(self._publishers.pop(name))
+        for publishers in self._publishers, self._replaced:
+            for name, publisher in [*publishers.items()]:
+                if kinds.get(name) is not publisher.msg_type:
+                    self._node.destroy_publisher(publishers.pop(name))
         for name, kind in kinds.items():
             if kind and name not in self._publishers:
                 topic = f'{self._base}/{name}'
