@@ -55,6 +55,7 @@ class Checker:
         self._comparer, self._tracks = Comparer(), 0
         self._start: int | None = None  # nanoseconds
         self._end, self._next_round = 0.0, ROUND
+        self._concluded_at: float | None = None  # where the data ended when it last fell silent
 
     def configure(self, own_settings: Mapping[str, Settings]) -> None:
         """Give some topics or transforms settings of their own."""
@@ -119,8 +120,9 @@ class Checker:
                 monitor.conclude()
         tree, outcomes = self._frames.tree(), []
         if self.compare:
-            if not live or now - self._end > IDLE:
-                self._comparer.expire(self._end)
+            if (not live or now - self._end > IDLE) and self._concluded_at != self._end:
+                self._concluded_at = self._end
+                self._comparer.expire()
             outcomes = self._comparer.outcomes(self.monitors, tree, self._end, recent)
         moment, topics = Moment(start / 1e9, now, recent), {}
         checks: list[CheckResult] = []

@@ -5,10 +5,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
-from support.checking import report_on
+from support.checking import blocks_of, nanoseconds, report_on
 from support.robots import KINDS, START, Robot, spoil
 
 from rot_convert.health import monitor
+from rot_convert.health.checker import Checker
+from rot_convert.health.names import Selection
+from rot_convert.health.settings import Settings
 
 MISTAKES = (
     *('twist_frame', 'twist_sign', 'twist_scale', 'twist_spike', 'heading_mirrored'),
@@ -186,3 +189,28 @@ def test_any_order_of_the_checks_gives_the_same_report(monkeypatch, order):
     usual = report_on(robot)
     monkeypatch.setattr(monitor, 'CHECKS', tuple(order(monitor.CHECKS)))
     assert usual.findings and report_on(robot).as_dict() == usual.as_dict()
+
+
+def test_a_static_transform_counts_though_it_comes_after_the_last_sample():
+    robot = Robot(4, seconds=20)
+    _, true = spoil(robot, 'mounting')
+    checker = Checker(Settings(), Selection([*robot]))
+
+    def mounting_after(blocks):
+        checker.add(blocks)
+        return result(checker.report(nanoseconds(START + 25), live=True, recent=True), 'mounting')
+
+    *streams, wrong = blocks_of(robot)
+    assert mounting_after(streams) == {'not_checked'}
+    assert mounting_after([wrong]) == {'failed'}
+    robot.static = {link: (offset, true) for link, (offset, _) in robot.static.items()}
+    assert mounting_after(blocks_of(robot)[-1:]) == {'passed'}
+
+
+def test_a_live_report_at_the_last_sample_does_not_change_the_final_one():
+    robot = Robot(2, 'drone', seconds=4.7)  # so short that the IMU's verdict comes at the end
+    robot['/imu/data'] |= {'q': np.roll(robot['/imu/data']['q'], 1, axis=1), 'oriented': True}
+    checker = Checker(Settings(), Selection())
+    checker.add(blocks_of(robot))
+    checker.report(live=True)
+    assert checker.report().as_dict() == report_on(robot).as_dict()

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...frames.transform import Transform
 from ...frames.tree import FrameTree
 from ...so3.arguments.arrays import Array
 from ..checks.track import BASE, Track
@@ -44,15 +45,15 @@ class Comparer:
         self._decided: Outcomes = {}
         self._latest: Outcomes = {}
         self._compared_at = -math.inf
+        self._compared_through: list[Transform] = []
 
     def add_gps(self, samples: Samples, time: Array) -> None:
         if samples.name in self._gps or len(self._gps) < MAX_GPS:
             self._gps.setdefault(samples.name, GpsTrack()).add(samples, time)
 
-    def expire(self, unless_at: float = math.nan) -> None:
-        """Have the next report compare again, unless the data still ends at this time."""
-        if self._compared_at != unless_at:
-            self._compared_at = -math.inf
+    def expire(self) -> None:
+        """Have the next report compare again."""
+        self._compared_at = -math.inf
 
     def commit(self, monitors: Mapping[str, Monitor], tree: FrameTree, time: float) -> None:
         """End a round, since the tracks are about to forget it."""
@@ -62,7 +63,7 @@ class Comparer:
     def outcomes(
         self, monitors: Mapping[str, Monitor], tree: FrameTree, time: float, recent: bool
     ) -> list[Outcome]:
-        if time - self._compared_at >= REFRESH:
+        if time - self._compared_at >= REFRESH or tree.transforms() != self._compared_through:
             self._compare(monitors, tree, time)
         return [
             *(self._decided if recent else _merged(self._worst, self._latest, _RANKS)).values()
@@ -74,7 +75,7 @@ class Comparer:
         self._latest = {(o.result.check, o.result.streams): o for o in outcomes}
         lasting = {key: o for key, o in self._decided.items() if key in self._latest}
         self._decided = _merged(lasting, self._latest, _RANKS | {'failed': 1})
-        self._compared_at = time
+        self._compared_at, self._compared_through = time, tree.transforms()
 
 
 def compare(
